@@ -1,5 +1,6 @@
 """Algorithm 1 of the paper. The equations named here are those of RDEx-CSOP's components."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.population import Population
 from rdexkit.core.state import State
+from rdexkit.core.trials import Trials
 from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.breeder import Breeder
 from rdexkit.engine.buffers import Batch, Generation
@@ -19,6 +21,13 @@ from rdexkit.engine.populations import protect, rank, renew_elite, replace_membe
 FIRST_POPULATION, NEW_GENERATION, BATCHES, INTERVENTIONS = range(4)
 """The phases of a search. After the first, it goes round the other three."""
 
+Watcher = Callable[[Trials, State], object]
+"""Reads a generation's trials and the state once that generation has ended, before any intervention.
+
+It must draw no random numbers and call no component: a handler's `rank` may do both. `state.front_order` may
+be one batch out of date. The generation that the budget cuts short never ends, so it is not shown.
+"""
+
 
 class Search:
     """The search, cut where points are evaluated: call `next_points` and `receive` in turn."""
@@ -28,6 +37,7 @@ class Search:
     batches_done: int
     batch: Batch
     """In the phase BATCHES, the one whose points were made last."""
+    watchers: tuple[Watcher, ...] = ()
 
     def next_points(self, state: State) -> FloatArray:
         """Return the points to evaluate next."""
@@ -78,6 +88,8 @@ class Search:
         shrink_front(self.algorithm.reducer, state)  # Eq. 17
         renew_elite(self.algorithm.elite, trials, state)
         state.generation += 1
+        for watcher in self.watchers:
+            watcher(trials, state)
         self.phase = INTERVENTIONS if self.interventions.any_due(state) else NEW_GENERATION
 
     def _select(self, points: Population, state: State) -> None:
