@@ -17,6 +17,8 @@ class Intervention(Component, ABC):
     """
 
     kind = "intervention"
+    opens = False
+    """Whether it may also take a turn before the first generation."""
 
     def due(self, state: State) -> bool:
         """Say, as a generation ends, whether there may be work to do. Saying no spares the rankings."""
