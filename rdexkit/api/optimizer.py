@@ -44,6 +44,8 @@ class Optimizer:
         overrides: Iterable[str] = (),
         budget: int | None = None,
         seed: int | np.random.Generator | None = None,
+        batch: int = 1,
+        noisy: bool = False,
         **components: Component | str | None,
     ) -> None:
         if isinstance(bounds, Problem):
@@ -53,7 +55,9 @@ class Optimizer:
         else:
             tolerance = EQUALITY_TOLERANCE if tolerance is None else tolerance
             box = SearchBox(Variables(bounds, integrality), tolerance)
-        plan = make_plan(box, algorithm, overrides, components, budget=budget, seed=seed, x0=x0)
+        plan = make_plan(
+            box, algorithm, overrides, components, budget=budget, seed=seed, x0=x0, batch=batch, noisy=noisy
+        )
         if not isinstance(plan.algorithm, Algorithm):
             raise InputError(f"{plan.name} is an outside solver, which has no ask and tell: use minimize.")
         self._run = EngineRun(box, plan)

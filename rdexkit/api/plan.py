@@ -40,6 +40,8 @@ class Plan:
     """What built the algorithm, before instances took their slots; None if it was passed whole."""
     request: dict[str, Any]
     """The caller's own choices as plain data, which mean the same in every release."""
+    batch: int = 1
+    noisy: bool = False
 
 
 def make_plan(
@@ -51,6 +53,8 @@ def make_plan(
     budget: Any,
     seed: Any,
     x0: Any,
+    batch: int = 1,
+    noisy: bool = False,
 ) -> Plan:
     check_keywords(components)
     starts = None if x0 is None else box.variables.starts(x0)
@@ -104,7 +108,7 @@ def make_plan(
         raise InputError(f"x0 has {len(starts):,} points, and the first population {min(size, budget):,}.")
     request = {"overrides": changes, "instances": dict.fromkeys(given, "")}
     request["parameters"] = {slot: digest(_parameters(value)) for slot, value in given.items()}
-    return Plan(built, name, budget, _seed(seed), starts, nodes, request)
+    return Plan(built, name, budget, _seed(seed), starts, nodes, request, batch, noisy)
 
 
 def named_in(overrides: Iterable[str]) -> str | None:

@@ -154,7 +154,13 @@ class EngineRun(BaseRun):
         self.algorithm = plan.algorithm
         self._size, budget = self.algorithm.initial_size(box.dim), plan.budget
         self.engine = engine or Engine(
-            self.algorithm, box, budget=max(budget, self._size), seed=plan.seed, x0=plan.x0
+            self.algorithm,
+            box,
+            budget=max(budget, self._size),
+            seed=plan.seed,
+            x0=plan.x0,
+            batch=plan.batch,
+            noisy=plan.noisy,
         )
         self.detached = False
         """Whether the engine cannot take the asked points, so that a new one must start from them."""

@@ -49,6 +49,8 @@ def minimize(
     overrides: Iterable[str] = (),
     budget: int | None = None,
     seed: int | np.random.Generator | None = None,
+    batch: int = 1,
+    noisy: bool = False,
     target: float | None = None,
     time_limit: float | None = None,
     callback: Callable[..., Any] | None = None,
@@ -114,7 +116,9 @@ def minimize(
         problem = FunctionProblem(fun, bounds, vectorized=vectorized, **given)
         box = SearchBox.of(problem)
     caller = Caller.of(problem, workers, skip_errors)
-    plan = make_plan(box, algorithm, overrides, components, budget=budget, seed=seed, x0=x0)
+    plan = make_plan(
+        box, algorithm, overrides, components, budget=budget, seed=seed, x0=x0, batch=batch, noisy=noisy
+    )
 
     run: BaseRun = SolverRun(box, plan) if isinstance(plan.algorithm, Solver) else EngineRun(box, plan)
     keeper = None

@@ -1,5 +1,6 @@
 """What components may read of a run."""
 
+import math
 from typing import Protocol
 
 import numpy as np
@@ -49,6 +50,18 @@ class State:
     """The run's constraint handler, for components that rank or compare points of their own."""
     memory: Cells
     """The cells `F` and `CR`, each (H,), that the `memory` component keeps for samplers."""
+    batch: int = 1
+    """How many points the user can evaluate at once. Asking for fewer leaves workers idle."""
+    noisy: bool = False
+    """Whether the user has declared that two calls at one point give different values."""
+    known: Population | None = None
+    """Points whose values came with the run and cost nothing, failed ones too. Their serials are negative."""
+    nominees: FloatArray | None = None
+    """Under noise, points (k, D) that a component proposes as the result. It may write this at any time."""
+    replicates: int = 0
+    """Under noise, how many fresh evaluations the result's feasibility will be judged on."""
+    deadline: float = math.inf
+    """When the user's time limit ends, by `time.monotonic`. Do not begin a step that would outlast it."""
     _best: Population | None = None
 
     def __init__(

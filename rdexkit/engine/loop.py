@@ -34,7 +34,15 @@ class Engine:
     """
 
     def __init__(
-        self, algorithm: Algorithm, problem: Problem, *, budget: int, seed: int, x0: ArrayLike | None = None
+        self,
+        algorithm: Algorithm,
+        problem: Problem,
+        *,
+        budget: int,
+        seed: int,
+        x0: ArrayLike | None = None,
+        batch: int = 1,
+        noisy: bool = False,
     ) -> None:
         algorithm.check_fits(problem.dim, budget)
         self.algorithm = algorithm = own_copy(algorithm)
@@ -49,6 +57,7 @@ class Engine:
             branches=len(algorithm.used_branches),
             integer=getattr(problem, "integer", None),
         )
+        state.batch, state.noisy = batch, noisy
         state.handler, state.memory = algorithm.constraint_handler, algorithm.memory
         state.lock_arrays()
         self.evaluator = Evaluator(state.budget, state.initial_size, problem.tolerance)
