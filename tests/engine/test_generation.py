@@ -182,7 +182,7 @@ def test_telemetry_is_thinned_and_named_by_slot():
 
 def test_a_watcher_sees_each_generation_that_ends():
     problem, seen = Logged(), []
-    engine = Engine(algorithm(lookup("reducer", "none")()), problem, budget=12 * 4 + 5, seed=1)
+    engine = Engine(algorithm(lookup("reducer", "constant")()), problem, budget=12 * 4 + 5, seed=1)
     engine._search.watchers = (lambda trials, state: seen.append((state.generation, trials.x.copy())),)
     engine.solve(problem)
     np.testing.assert_equal(seen, [(number, problem.batches[number][0]) for number in (1, 2, 3)])
