@@ -2,8 +2,9 @@
 
 import logging
 import shlex
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hydra.errors import HydraException
@@ -21,7 +22,9 @@ from rdexkit.experiments.hydra_launcher import Launcher
 from rdexkit.experiments.tuner import TunerTask
 
 if TYPE_CHECKING:
-    from rdexkit.experiments.jobs import Outcome
+    from rdexkit.experiments.jobs import Job, Outcome
+
+Conduct = Callable[[list["Job"], Launcher], Any]
 
 
 def sweep(overrides: Iterable[str] = ()) -> "Outcome | None":
@@ -31,7 +34,8 @@ def sweep(overrides: Iterable[str] = ()) -> "Outcome | None":
     """
     lines = [overrides] if isinstance(overrides, str) else list(overrides)
     with hydra_loader() as loader:
-        return multirun(loader, lines, ["-m", *lines])
+        outcome: Outcome | None = multirun(loader, lines, ["-m", *lines])
+    return outcome
 
 
 @contextmanager
@@ -46,15 +50,30 @@ def hydra_loader(folders: Sequence[str] = (), primary: str | None = None) -> Ite
         logging.root.setLevel(level)
 
 
-def multirun(loader: Loader, overrides: list[str], arguments: Sequence[str]) -> "Outcome | None":
+@dataclass
+class _Task(TunerTask):
+    conduct: Conduct | None = None
+
+
+def multirun(
+    loader: Loader,
+    overrides: list[str],
+    arguments: Sequence[str],
+    *,
+    command: str = "run",
+    conduct: Conduct | None = None,
+) -> Any:
     """Hand the overrides to the sweeper. Even one variant is a sweep, over problems and runs.
 
-    The store records `arguments` as the command.
+    The store records `command` and `arguments`. `conduct` is given the composed jobs and the chosen launcher
+    in place of `run_jobs`, and its result is returned.
     """
-    task = TunerTask(loader, shlex.join(["rdexkit", "run", *arguments]))
+    if conduct and "hydra/sweeper" in map(key_of, overrides):
+        raise InputError(f"`rdexkit {command}` chooses its own variants: leave out hydra/sweeper.")
+    task = _Task(loader, shlex.join(["rdexkit", command, *arguments]), conduct=conduct)
     loader.before_sweep = task.prepare
     try:
-        result: Outcome | None = App(loader, loader.primary).multirun(task, overrides)
+        result = App(loader, loader.primary).multirun(task, overrides)
     except HydraException:  # A launcher or a sweeper has refused its settings.
         with short_errors():
             raise
@@ -73,17 +92,17 @@ def run_sweep(
     overrides: list[str],
     params: Mapping[str, Any],
     jobs: int | None,
-) -> "Outcome | None":
+) -> Any:
     """Be the sweeper: make a job of each variant, and have them run. `params` and `jobs` are its settings."""
     from rdexkit.experiments.sweep import run_jobs
     from rdexkit.experiments.variants import JobMaker
 
-    if not isinstance(task, TunerTask):
+    if not isinstance(task, _Task):
         raise InputError("hydra/sweeper=rdexkit works only under `rdexkit run`.")
     if jobs is not None:
         integer("hydra.sweeper.jobs", jobs, 1, MAX_VARIANTS)
     given = set(map(key_of, overrides))
     lines = [line for key, values in params.items() if key_of(line := f"{key}={values}") not in given]
-    return run_jobs(
+    return (task.conduct or run_jobs)(
         JobMaker(task.loader, task.command).jobs([*lines, *overrides]), Launcher(config, context, jobs)
     )

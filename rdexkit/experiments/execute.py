@@ -1,29 +1,19 @@
 """Do the runs that a store lacks, and put each into it as soon as it ends."""
 
 import sys
-import tempfile
-import threading
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
+from collections.abc import Iterable, Sequence
+from contextlib import closing
 from typing import Protocol
 
 import numpy as np
-import pyarrow as pa
 
-from rdexkit.core.parameters import integer
-from rdexkit.experiments.jobs import Failure, Finals, Job, Outcome
-from rdexkit.experiments.planning import Plan, PlannedRun, run_seed, versions
-from rdexkit.experiments.worker import Failed, Finished, Order, Worker, perform
-from rdexkit.parallel.pool import Died, Pool, usable_cores
+from rdexkit.core.errors import InputError
+from rdexkit.experiments.jobs import Failure, Finals, Outcome
+from rdexkit.experiments.local import LocalRunner as LocalRunner
+from rdexkit.experiments.planning import Plan, PlannedRun
 from rdexkit.parallel.progress import ProgressBar
 from rdexkit.results.labels import Entry
-from rdexkit.results.schema import RUNS, telemetry_cell, to_json
-from rdexkit.results.store import FULL_FILE, Store
-
-MAX_WORKERS = 4096
-WORKER_DIED = "Its worker died"
+from rdexkit.results.store import Store
 
 
 class Runner(Protocol):
@@ -54,10 +44,12 @@ def execute(work: Plan, runner: Runner, *, quiet: bool = False) -> Outcome:
 
 def begin(work: Plan, runner: Runner) -> None:
     """Refuse what cannot be sent to a worker, then create the store and set its damaged files aside."""
-    if not runner.in_this_process:
-        for run in work.missing:
-            run.group.algorithm.pickled()
-            run.group.problem.pickled()
+    for group in dict.fromkeys(run.group for run in work.missing):
+        if not runner.in_this_process:
+            group.algorithm.pickled()
+            group.problem.pickled()
+        elif group.timeout is not None:
+            raise InputError("run_timeout ends a worker, and workers=0 has none. Set workers=1.")
     _warn(work.store.create())
 
 
@@ -70,132 +62,18 @@ def conclude(work: Plan, failures: Iterable[Failure] = ()) -> Outcome:
     _warn(store.set_aside())
     known = {failure.key: failure for failure in failures}
     failed = tuple(
-        known.get(run.key) or _failure(run, Failed("Its job ended without a result."))
+        known.get(run.key) or run.failure("Its job ended without a result.", kind="died")
         for run in work.missing
         if run.key not in stored[run.group.key]
     )
 
-    def finals(job: Job, entry: Entry) -> Finals:
-        found = stored[entry.group_key]
-        done = {number: found[key] for number, key in enumerate(entry.keys) if key in found}
-        seeds = tuple(run_seed(job.config["seed"], entry.problem, number) for number in done)
-        fun, violation = (np.array([final[i] for final in done.values()], np.float64) for i in (0, 1))
-        return Finals(entry.label, *entry.conditions, seeds, fun, violation)
+    def finals(entry: Entry) -> Finals:
+        done = [stored[entry.group_key][key] for key in entry.keys if key in stored[entry.group_key]]
+        fun, violation = (np.array([final[i] for final in done], np.float64) for i in (0, 1))
+        return Finals(entry.label, *entry.conditions, tuple(final.seed for final in done), fun, violation)
 
-    values = tuple(
-        tuple(finals(job, entry) for entry in entries)
-        for job, entries in zip(work.jobs, work.entries, strict=True)
-    )
+    values = tuple(tuple(map(finals, entries)) for entries in work.entries)
     return Outcome(store.path, values, failed, len(work.missing) - len(failed), work.stored)
-
-
-class LocalRunner:
-    """Does runs in `workers` processes: by default one a core, and with 0 in this process."""
-
-    def __init__(self, workers: int | None = None) -> None:
-        self.workers = usable_cores() if workers is None else integer("workers", workers, 0, MAX_WORKERS)
-        self.in_this_process = self.workers == 0
-        self._pool: Pool[Order, Finished | Failed] | None = None
-        self._cleanup = ExitStack()
-
-    def describe(self, work: Plan) -> str:
-        return work.describe(self.workers)
-
-    def run(self, store: Store, runs: Sequence[PlannedRun], bar: ProgressBar) -> list[Failure]:
-        failures: list[Failure] = []
-        started: list[PlannedRun] = []
-        left = Counter(run.group.key for run in runs)
-
-        def count(run: PlannedRun) -> None:
-            bar.advance(cost=run.seconds)
-            left[run.group.key] -= 1
-            if left[run.group.key] % FULL_FILE == 0:
-                store.pack(run.group.key)
-
-        def orders() -> Iterator[Order]:
-            for run in runs:
-                if store.holds(run.group.key, run.key):  # Another sweep, or this job before a restart.
-                    count(run)
-                else:
-                    started.append(run)
-                    yield Order(run.group.algorithm, run.group.problem, run.group.conditions.budget, run.seed)
-
-        answers = (
-            self._workers(bar).map(orders()) if self.workers and runs else enumerate(map(perform, orders()))
-        )
-        for position, answer in answers:
-            run = started[position]
-            if isinstance(answer, Finished):
-                store.add(run.group.key, _record(run, answer))
-            else:
-                failures.append(_failure(run, answer))
-                bar.note = f"{len(failures):,} failed"
-                bar.say(f"A run of {run.group.label} failed; the sweep goes on.")
-            count(run)
-        return failures
-
-    def close(self) -> None:
-        self._cleanup.close()
-        self._pool = None
-
-    def _workers(self, bar: ProgressBar) -> Pool[Order, Finished | Failed]:
-        if self._pool is None:
-            worker = Worker(Path(tempfile.gettempdir()))
-
-            def announce() -> None:
-                if worker.compiling_flag.exists():
-                    bar.say("Compiling kernels; later sweeps load them from the cache.")
-
-            self._cleanup.callback(worker.remove_files)
-            self._cleanup.enter_context(repeating(announce, 0.5))
-            self._pool = self._cleanup.enter_context(Pool(worker, self.workers, one_thread=True))
-        return self._pool
-
-
-@contextmanager
-def repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
-    """Call `action` at intervals from another thread while the block runs, and once at its end."""
-    stop = threading.Event()
-
-    def repeat() -> None:
-        while not stop.wait(seconds):
-            action()
-        action()
-
-    thread = threading.Thread(target=repeat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
-
-
-def _failure(run: PlannedRun, cause: Failed | Died) -> Failure:
-    cause = Failed(f"{WORKER_DIED} ({cause.cause}).") if isinstance(cause, Died) else cause
-    return Failure(
-        run.group.label, run.group.conditions.problem, run.number, cause.message, cause.traceback, run.key
-    )
-
-
-def _record(run: PlannedRun, finished: Finished) -> pa.Table:
-    group, result = run.group, finished.result
-    row = {
-        "key": run.key,
-        "group_key": group.key,
-        "first_label": group.label,
-        **group.conditions._asdict(),
-        "run": run.number,
-        "seed": run.seed,
-        **{name: getattr(result, name) for name in ("fun", "violation", "x", "g", "h")},
-        **{name: getattr(result, name) for name in ("nfev", "generations", "nonfinite")},
-        **{f"trace_{name}": getattr(result.trace, name) for name in ("nfev", "fun", "violation")},
-        "telemetry": telemetry_cell(result.telemetry),
-        "seconds": finished.seconds,
-        "config": group.config,
-        "versions": to_json(versions()),
-    }
-    return pa.Table.from_pylist([row], RUNS)
 
 
 def _warn(notes: list[str]) -> None:

@@ -1,8 +1,9 @@
 """What a sweep is asked to do, and how it ended."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rdexkit.core.arrays import FloatArray
 
@@ -18,9 +19,18 @@ class Job:
     """As `Runs.variant`. `config` and `versions` are filled in."""
 
 
+class Request(NamedTuple):
+    """Some of a job's runs, by their numbers from 0."""
+
+    job: Job
+    runs: Sequence[int]
+    problems: Sequence[int] | None = None
+    """Positions among the job's problems. None is all."""
+
+
 @dataclass(frozen=True)
 class Failure:
-    """A run that raised, or whose worker died. Nothing is stored for it, so the next sweep tries again."""
+    """A run without a result. Nothing is stored for it, so the next sweep tries again."""
 
     label: str
     problem: str
@@ -29,6 +39,8 @@ class Failure:
     traceback: str = ""
     key: str = ""
     """The run's key in the store."""
+    kind: str = "raised"
+    """Or "died" (its worker or job), "timeout", or "skipped" (after another failure of its variant)."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,11 +17,11 @@ from typing import TYPE_CHECKING
 
 from rdexkit.core.parameters import integer
 from rdexkit.core.plurals import counted
-from rdexkit.experiments.execute import WORKER_DIED, LocalRunner, repeating
 from rdexkit.experiments.jobs import Failure
+from rdexkit.experiments.local import LocalRunner
 from rdexkit.experiments.planning import Plan, PlannedRun
 from rdexkit.parallel.pool import usable_cores
-from rdexkit.parallel.progress import ProgressBar, duration
+from rdexkit.parallel.progress import ProgressBar, duration, repeating
 from rdexkit.results.store import Store
 
 if TYPE_CHECKING:
@@ -54,6 +54,10 @@ def even_chunks(runs: Sequence[PlannedRun], count: int) -> list[list[PlannedRun]
         chunks[-1].append(run)
         done += run.seconds
     return chunks
+
+
+def runner_for(launcher: "Launcher", workers: int | None) -> "LocalRunner | LaunchingRunner":
+    return LocalRunner(workers) if launcher.is_local else LaunchingRunner(launcher, workers)
 
 
 class LaunchingRunner:
@@ -144,7 +148,7 @@ class _ChunkJob:
         with closing(LocalRunner(self.workers)) as runner:
             failures = runner.run(store, runs, bar)
             # A queue warns of pre-emption with a signal, which the job survives and its workers do not.
-            died = {failure.key for failure in failures if failure.message.startswith(WORKER_DIED)}
+            died = {failure.key for failure in failures if failure.kind in ("died", "skipped")}
             retried = runner.run(store, [run for run in runs if run.key in died], bar)
         return [failure for failure in failures if failure.key not in died] + retried
 

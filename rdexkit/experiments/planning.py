@@ -13,6 +13,7 @@ from typing import Any
 
 from rdexkit import __version__
 from rdexkit.config import algorithm_settings, build_algorithm, load_plugins
+from rdexkit.config.messages import prefixed
 from rdexkit.config.problems import build_problems, split_problems
 from rdexkit.core.errors import InputError
 from rdexkit.core.limits import MAX_BUDGET
@@ -20,9 +21,9 @@ from rdexkit.core.parameters import integer
 from rdexkit.core.plurals import counted
 from rdexkit.core.problem import Problem, default_budget
 from rdexkit.engine import Algorithm
-from rdexkit.experiments.jobs import Job
-from rdexkit.experiments.portable import Portable
+from rdexkit.experiments.jobs import Failure, Job, Request
 from rdexkit.fingerprint import digest, identity
+from rdexkit.parallel.portable import Portable
 from rdexkit.parallel.progress import duration
 from rdexkit.results.labels import Conditions, Entry, checked_label
 from rdexkit.results.schema import key_of, to_json
@@ -56,6 +57,9 @@ class RunGroup:
     config: str
     algorithm: Portable
     problem: Portable
+    timeout: float | None
+    give_up: bool
+    """Whether to skip the algorithm's other runs after one has failed."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -66,6 +70,10 @@ class PlannedRun:
     seed: int
     seconds: float
     """An estimate."""
+
+    def failure(self, message: str, traceback: str = "", kind: str = "raised") -> Failure:
+        group = self.group
+        return Failure(group.label, group.conditions.problem, self.number, message, traceback, self.key, kind)
 
 
 @dataclass(frozen=True)
@@ -114,55 +122,65 @@ def plan(jobs: Iterable[Job], store_path: str | os.PathLike[str]) -> Plan:
 class Planner:
     """Builds each distinct algorithm and problem of some jobs once, and plans any number of their runs."""
 
-    def __init__(self, jobs: Sequence[Job], store_path: str | os.PathLike[str]) -> None:
-        self.jobs, self.store = tuple(jobs), Store(store_path)
+    def __init__(
+        self, jobs: Sequence[Job], store_path: str | os.PathLike[str], *, give_up: bool = False
+    ) -> None:
+        self.jobs, self.store, self._give_up = tuple(jobs), Store(store_path), give_up
         self._groups: dict[str, RunGroup] = {}
         self._plugins: set[str] = set()
         self._algorithms: dict[str, tuple[Portable, str]] = {}
+        self._suites: dict[str, list[dict[str, Any]]] = {}
         self._problems: dict[str, tuple[Portable, str]] = {}
         self._meanings: dict[object, str] = {}
-        self._entries: list[list[Entry]] = []
-        """For each job and problem, with no runs listed."""
-        suites: dict[str, list[dict[str, Any]]] = {}
+        self._entries: dict[str, list[Entry]] = {}
         size = 0
         for job in self.jobs:
-            try:
-                config, suite = job.config, key_of(job.config["problem"])
-                suites[suite] = suites.get(suite) or split_problems(config["problem"])
-                most = "max_runs" if config["runs"] == "auto" else "runs"
-                size += len(suites[suite]) * integer(most, config[most], 1, MAX_RUNS)
-            except InputError as error:
-                raise InputError(f"{job.label}: {error}") from None
+            with prefixed(job.label):
+                most = "max_runs" if job.config["runs"] == "auto" else "runs"
+                size += len(self._suite(job)) * integer(most, job.config[most], 1, MAX_RUNS)
         if size > MAX_RUNS:
             raise InputError(f"The sweep has {size:,} runs, which is more than {MAX_RUNS:,} runs; split it.")
-        for job in self.jobs:
-            try:
-                self._entries.append([self._entry(job, one) for one in suites[key_of(job.config["problem"])]])
-            except InputError as error:
-                raise InputError(f"{job.label}: {error}") from None
+
+    def entries(self, job: Job) -> list[Entry]:
+        """Build a job, and return an entry for each of its problems, with no runs listed."""
+        name = key_of(job.label, job.config, job.variant)
+        if name not in self._entries:
+            with prefixed(job.label):
+                self._entries[name] = [self._entry(job, problem) for problem in self._suite(job)]
+        return self._entries[name]
 
     def plan(self, counts: Sequence[int]) -> Plan:
         """Plan so many runs of each job on each of its problems."""
+        return self.plan_requests([Request(job, range(n)) for job, n in zip(self.jobs, counts, strict=True)])
+
+    def plan_requests(self, requests: Sequence[Request]) -> Plan:
         runs: dict[str, tuple[str, int, int]] = {}
         entries = []
-        for job, blank_entries, count in zip(self.jobs, self._entries, counts, strict=True):
-            listed = []
-            for entry in blank_entries:
-                seeds = [run_seed(job.config["seed"], entry.problem, number) for number in range(count)]
+        for job, numbers, problems in requests:
+            blank, listed = self.entries(job), []
+            for entry in blank if problems is None else [blank[index] for index in problems]:
+                seeds = [run_seed(job.config["seed"], entry.problem, int(number)) for number in numbers]
                 keys = tuple(key_of(entry.group_key, seed) for seed in seeds)
-                for number, key in enumerate(keys):
-                    runs.setdefault(key, (entry.group_key, number, seeds[number]))
+                for key, number, seed in zip(keys, numbers, seeds, strict=True):
+                    runs.setdefault(key, (entry.group_key, int(number), seed))
                 listed.append(replace(entry, keys=keys))
             entries.append(tuple(listed))
-        stored = {key: self.store.finals(key) for key in self._groups}
+        stored = cache(self.store.finals)
         pace = _Pace(self.store, [*self.store.entries(), *(entry for job in entries for entry in job)])
         seconds = cache(pace.seconds)
         missing = tuple(
             PlannedRun(self._groups[group], key, number, seed, seconds(group))
             for key, (group, number, seed) in runs.items()
-            if key not in stored[group]
+            if key not in stored(group)
         )
-        return Plan(self.store, self.jobs, tuple(entries), missing, len(runs), pace.timed)
+        jobs = tuple(request.job for request in requests)
+        return Plan(self.store, jobs, tuple(entries), missing, len(runs), pace.timed)
+
+    def _suite(self, job: Job) -> list[dict[str, Any]]:
+        name = key_of(job.config["problem"])
+        if name not in self._suites:
+            self._suites[name] = split_problems(job.config["problem"])
+        return self._suites[name]
 
     def _entry(self, job: Job, problem_config: dict[str, Any]) -> Entry:
         config, label = job.config, checked_label(job.label)
@@ -183,7 +201,8 @@ class Planner:
         if self._meanings.setdefault((study, label, conditions), key) != key:
             raise InputError(f"Two different problems are named {problem.name!r}; give each its own name.")
         record = to_json({**config, "problem": problem_config})
-        self._groups.setdefault(key, RunGroup(key, label, conditions, record, algorithm, portable))
+        limits = config.get("run_timeout"), self._give_up
+        self._groups.setdefault(key, RunGroup(key, label, conditions, record, algorithm, portable, *limits))
         libraries = versions() | (algorithm.value.versions() if isinstance(algorithm.value, Solver) else {})
         facts = {"best_known": problem.best_known, "family": problem.family}
         variant = to_json({"config": config, "versions": libraries, "problem": facts, **job.variant})
@@ -250,9 +269,7 @@ class _Pace:
         for entry in reversed(self._entries.values()):
             self._on_problem[entry.problem, entry.dim].append(entry)
         newest = {entry.algorithm_key: entry for entry in entries}
-        self._solvers = {
-            key for key, entry in newest.items() if "solver" in entry.details().get("config", ())
-        }
+        self._solvers = {key for key, entry in newest.items() if '"solver": {' in entry.variant}
         self._median = cache(
             lambda group: median([f.seconds for f in store.finals(group).values() if f.seconds] or [0.0])
         )

@@ -10,9 +10,9 @@ from rdexkit.config.messages import prefixed
 from rdexkit.core.errors import InputError, RdexkitError
 from rdexkit.experiments.baselines import check_baselines, print_shares
 from rdexkit.experiments.console import describe_failures, print_outcome, print_plan
-from rdexkit.experiments.execute import LocalRunner, Runner, execute
+from rdexkit.experiments.execute import LocalRunner, execute
 from rdexkit.experiments.jobs import Job, Outcome
-from rdexkit.experiments.launching import LaunchingRunner, workers_in_job
+from rdexkit.experiments.launching import runner_for, workers_in_job
 from rdexkit.experiments.planning import Planner, plan
 from rdexkit.results.loading import Results, load
 
@@ -27,7 +27,7 @@ def run_jobs(jobs: Sequence[Job], launcher: "Launcher") -> Outcome | None:
         if len({job.config[key] for job in jobs}) > 1:
             raise InputError(f"A sweep has one value of {key}. Use a command for each.")
     store, workers, dry_run = (jobs[0].config[key] for key in ("store", "workers", "dry_run"))
-    runner: Runner = LocalRunner(workers) if launcher.is_local else LaunchingRunner(launcher, workers)
+    runner = runner_for(launcher, workers)
     if rounds := _in_rounds(jobs, store):
         work = rounds.longest
     else:

@@ -1,7 +1,10 @@
 """A progress bar on standard error, or occasional plain lines where that is not a terminal."""
 
 import sys
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from rich.console import Console, Group, RenderableType
@@ -19,6 +22,25 @@ def duration(seconds: float) -> str:
         return f"{max(seconds, 1):.0f} s"
     minutes = round(seconds / 60)
     return f"{minutes} min" if minutes < 90 else f"{minutes // 60:,} h {minutes % 60} min"
+
+
+@contextmanager
+def repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
+    """Call `action` at intervals from another thread while the block runs, and once at its end."""
+    stop = threading.Event()
+
+    def repeat() -> None:
+        while not stop.wait(seconds):
+            action()
+        action()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
 
 
 class ProgressBar:
@@ -88,7 +110,12 @@ class ProgressBar:
 
     def say(self, text: str) -> None:
         """Print a line above the bar, once."""
-        if self._quiet or text in self._said:
+        if not self._quiet:
+            self.warn(text)
+
+    def warn(self, text: str) -> None:
+        """Say something that even a quiet bar must not keep back."""
+        if text in self._said:
             return
         self._said.add(text)
         if self._live:

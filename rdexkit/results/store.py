@@ -27,7 +27,7 @@ Content = TypeVar("Content")
 MARKER = "rdexkit-store.json"
 FULL_FILE = 100
 """A file with this many runs is not packed again, which bounds the memory that packing takes."""
-_INDEX_COLUMNS = ["key", "group_key", "fun", "violation", "seconds"]
+_INDEX_COLUMNS = ["key", "group_key", "fun", "violation", "seconds", "seed"]
 _ABANDONED_AFTER = 3600
 """Seconds after which a draft can only be what a killed process left."""
 _PATIENCE = 120.0
@@ -40,6 +40,7 @@ class Final(NamedTuple):
     fun: float
     violation: float
     seconds: float | None
+    seed: int | None
 
 
 def is_store(path: str | os.PathLike[str]) -> bool:
