@@ -7,6 +7,23 @@ from rdexkit.core.trace import Trace
 
 
 @dataclass(frozen=True, eq=False)
+class Estimate:
+    """A point of a noisy problem, with the means of fresh evaluations that played no part in choosing it."""
+
+    x: FloatArray
+    f: float
+    g: FloatArray
+    h: FloatArray
+    stderr: float
+    """The standard error of f."""
+    repeats: int
+    confidence: float
+    """The confidence that every inequality holds."""
+    feasible: bool
+    """Whether that is as high as was asked for, and no equality is refuted."""
+
+
+@dataclass(frozen=True, eq=False)
 class RunResult:
     """The best point evaluated (least violation, then least f), and how the run got there."""
 

@@ -8,6 +8,7 @@ import numpy as np
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, Stream, read_only
 from rdexkit.core.population import Population
 from rdexkit.core.problem import EQUALITY_TOLERANCE
+from rdexkit.core.result import Estimate
 
 
 class Judge(Protocol):
@@ -56,10 +57,12 @@ class State:
     """Whether the user has declared that two calls at one point give different values."""
     known: Population | None = None
     """Points whose values came with the run and cost nothing, failed ones too. Their serials are negative."""
-    nominees: FloatArray | None = None
-    """Under noise, points (k, D) that a component proposes as the result. It may write this at any time."""
-    replicates: int = 0
-    """Under noise, how many fresh evaluations the result's feasibility will be judged on."""
+    estimate: Estimate | None = None
+    """Under noise, what a component has confirmed by repeats. It is the result, in the best draw's place."""
+    noticed_noise: float | None = None
+    """The relative size of noise that was not declared. A component that notices some writes it here."""
+    repeat: bool = False
+    """An intervention sets this in `propose` to have its points evaluated even if the run has seen them."""
     deadline: float = math.inf
     """When the user's time limit ends, by `time.monotonic`. Do not begin a step that would outlast it."""
     _best: Population | None = None
