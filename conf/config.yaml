@@ -21,8 +21,11 @@ against: null  # a stored label to take shares against, which is what a tuner op
 dry_run: false
 
 population:
-  size: null  # null is per_dim·D
+  size: null  # null leaves it to the next three
   per_dim: 10
+  from_budget: never  # a size that suits the budget: always, never, or as a floor with integers
+  max_share: null  # of the budget
 batching:
   max_batches: 8
   min_trials: 16
+  reuse: false  # answer a repeated point from memory, at no cost

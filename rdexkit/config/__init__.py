@@ -11,7 +11,7 @@ from rdexkit.config.building import algorithm_settings, build_algorithm, build_c
 from rdexkit.config.checking import override_list
 from rdexkit.config.plugins import load_plugins
 
-__all__ = ["algorithm_settings", "build_algorithm", "build_component", "compose", "load_plugins"]
+__all__ = ["algorithm_settings", "build_algorithm", "build_component", "changes", "compose", "load_plugins"]
 
 
 def compose(overrides: Iterable[str] = ()) -> dict[str, Any]:
@@ -23,3 +23,10 @@ def compose(overrides: Iterable[str] = ()) -> dict[str, Any]:
     from rdexkit.config.cached import compose_cached
 
     return compose_cached(override_list(overrides))
+
+
+def changes(overrides: Iterable[str] = ()) -> list[str]:
+    """Return how these overrides' algorithm differs from the one that they name, spelled as in its label."""
+    from rdexkit.config.cached import changes_of
+
+    return changes_of(override_list(overrides))

@@ -8,7 +8,15 @@ from rdexkit.components.catalog import KINDS
 from rdexkit.config.nodes import Node, constructor, parameters, updated
 from rdexkit.config.plugins import imported_targets
 from rdexkit.config.signatures import REQUIRED
-from rdexkit.config.slots import BRANCH_SLOTS, INTERVENTION_SLOTS, SINGLE_SLOTS, SLOTS, SOLVER
+from rdexkit.config.slots import (
+    BRANCH_SLOTS,
+    INTERVENTION_SLOTS,
+    OPTIONAL_SLOTS,
+    SINGLE_SLOTS,
+    SLOTS,
+    SOLVER,
+    SWITCHES,
+)
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.engine.algorithm import Algorithm, Branch
 from rdexkit.solvers import Solver, build_solver
@@ -21,21 +29,26 @@ def build_algorithm(config: Mapping[str, Any]) -> Algorithm | Solver:
         return build_solver(node["name"], **_arguments(SOLVER, SOLVER, node))
 
     def built(slot: str) -> Any:
-        if slot not in config:
-            raise InputError(
-                f"The algorithm has no {slot}: set {slot}=NAME (see `rdexkit list {SLOTS[slot]}`)."
-            )
-        return build_component(SLOTS[slot], config[slot], slot)
+        if slot in config:
+            return build_component(SLOTS[slot], config[slot], slot)
+        if slot in OPTIONAL_SLOTS:
+            return None
+        raise InputError(f"The algorithm has no {slot}: set {slot}=NAME (see `rdexkit list {SLOTS[slot]}`).")
 
-    count = 1 + max((i for i, pair in enumerate(BRANCH_SLOTS) if config.keys() & set(pair)), default=0)
+    last = max((i for i, slots in enumerate(BRANCH_SLOTS) if config.keys() & slots.values()), default=0)
+    branches = [{kind: built(slot) for kind, slot in slots.items()} for slots in BRANCH_SLOTS[: last + 1]]
+    population, batching = (SWITCHES[section] | config[section] for section in ("population", "batching"))
     return Algorithm(
         **{slot: built(slot) for slot in SINGLE_SLOTS},
-        branches=tuple(Branch(*map(built, pair)) for pair in BRANCH_SLOTS[:count]),
+        branches=tuple(Branch(**parts) for parts in branches),
         interventions=tuple(built(slot) for slot in INTERVENTION_SLOTS if slot in config),
-        size=config["population"]["size"],
-        size_per_dim=config["population"]["per_dim"],
-        max_batches=config["batching"]["max_batches"],
-        min_trials=config["batching"]["min_trials"],
+        size=population["size"],
+        size_per_dim=population["per_dim"],
+        size_from_budget=population["from_budget"],
+        size_max_share=population["max_share"],
+        max_batches=batching["max_batches"],
+        min_trials=batching["min_trials"],
+        reuse=batching["reuse"],
     )
 
 
@@ -57,22 +70,25 @@ def build_component(kind: str, node: str | Mapping[str, Any], key: str | None = 
 def algorithm_settings(config: Mapping[str, Any]) -> dict[str, Any]:
     """Return the part of a config that decides what the algorithm does.
 
-    A branch that the branching never takes is left out, as is `population.per_dim` once a size is set.
+    A branch that the branching never takes is left out, as is the rest of `population` once it has a size.
     """
     if SOLVER in config:
         return {SOLVER: deepcopy(config[SOLVER])}
-    size, per_dim = config["population"]["size"], config["population"]["per_dim"]
-    return deepcopy(
-        {slot: config[slot] for slot in usable_slots(config) if slot in config}
-        | {"population": {"per_dim": float(per_dim)} if size is None else {"size": size}}
-        | {"batching": config["batching"]}
-    )
+    settings = {slot: config[slot] for slot in usable_slots(config) if slot in config}
+    for section, off in SWITCHES.items():
+        settings[section] = {key: v for key, v in config[section].items() if (key, v) not in off.items()}
+    population = settings["population"]
+    if (size := population.pop("size")) is None:
+        population["per_dim"] = float(population["per_dim"])
+    else:
+        settings["population"] = {"size": size}
+    return deepcopy(settings)
 
 
 def usable_slots(config: Mapping[str, Any]) -> list[str]:
     """Return every slot but those of the branches that the config's branching never takes."""
     used = build_component("branching", config["branching"]).branches
-    idle = {slot for pair in BRANCH_SLOTS[used or len(BRANCH_SLOTS) :] for slot in pair}
+    idle = {slot for slots in BRANCH_SLOTS[used or len(BRANCH_SLOTS) :] for slot in slots.values()}
     return [slot for slot in SLOTS if slot not in idle]
 
 

@@ -10,6 +10,7 @@ from rdexkit.components.catalog import KINDS, registered
 from rdexkit.config.checking import check
 from rdexkit.config.composer import Composer
 from rdexkit.config.hydra_compat import own_hydra_state
+from rdexkit.config.labelling import Labeller
 from rdexkit.config.sources import sources
 from rdexkit.solvers import registered_solvers
 
@@ -37,6 +38,12 @@ def compose_cached(lines: list[str]) -> dict[str, Any]:
         if len(_cache) > _CACHE_SIZE:
             del _cache[next(iter(_cache))]
         return deepcopy(entry[0])
+
+
+def changes_of(lines: list[str]) -> list[str]:
+    with _lock, own_hydra_state():
+        composer = Composer(sources())
+        return Labeller(composer).changes(composer.compose(lines))
 
 
 def _inputs(files: list[str]) -> object:

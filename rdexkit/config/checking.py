@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from rdexkit.config.building import build_algorithm, usable_slots
-from rdexkit.config.slots import NODE_KINDS, SECTIONS, SLOTS, SOLVER
+from rdexkit.config.slots import NODE_KINDS, SECTIONS, SLOTS, SOLVER, SWITCHES
 from rdexkit.core import parameters
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.limits import MAX_BUDGET
@@ -34,13 +34,16 @@ def check(composition: "Composition") -> None:
     with composition.naming_files():
         _check_keys("setting", config, (*RUN_KEYS, *sections, "algorithm"), tuple(NODE_KINDS))
         for section, keys in sections.items():
-            _check_keys(f"{section} setting", config[section], keys)
+            _check_keys(f"{section} setting", config[section], keys, tuple(SWITCHES[section]))
             config[section] = {key: _whole(value) for key, value in config[section].items()}
+            config[section] |= {k: off for k, off in SWITCHES[section].items() if k not in config[section]}
         _check_run_counts(config, composition)
         _check_run_settings(config)
         build_algorithm(config)
     if SOLVER not in config:
         _warn_of_idle_settings(config, composition.origins)
+    for note in composition.notes:
+        warnings.warn(note, stacklevel=1)
 
 
 def override_list(overrides: Any) -> list[str]:
@@ -62,13 +65,14 @@ def check_label(label: object) -> str:
 def _warn_of_idle_settings(config: dict[str, Any], origins: dict[str, str]) -> None:
     """They are not refused, since a sweep may set them for several algorithms at once."""
     idle = SLOTS.keys() - usable_slots(config) if "branching" not in origins else set()
+    population = config["population"]
     for key, place in origins.items():
         if key.partition(".")[0] in idle:
             cause = f"branching={config['branching']['name']} never takes that branch"
-        elif (
-            key == "population.per_dim" and config["population"]["size"] and "population.size" not in origins
-        ):
+        elif key.startswith("population.") and population["size"] and "population.size" not in origins:
             cause = "it has a population.size; set that to null"
+        elif key == "population.per_dim" and population["from_budget"] == "always":
+            cause = "population.from_budget=always takes its place"
         else:
             continue
         warnings.warn(

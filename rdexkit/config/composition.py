@@ -4,26 +4,34 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from omegaconf import OmegaConf
 
+from rdexkit.config import interventions
 from rdexkit.config.files import is_yaml
 from rdexkit.config.layers import Layer, Stack, import_targets, leaves
 from rdexkit.config.messages import prefixed, short_errors
 from rdexkit.config.nodes import NAMING_KEYS, chosen_name, merged, parameters, updated
-from rdexkit.config.overrides import FILE_GROUPS, parse, path_of
+from rdexkit.config.overrides import FILE_GROUPS, nested, parse, path_of
 from rdexkit.config.ownership import Slots
 from rdexkit.config.plugins import anchored, plugin_list
-from rdexkit.config.slots import ALGORITHM_KEYS, NODE_KINDS, SECTIONS, SLOTS, SOLVER, UNNUMBERED_SLOTS
+from rdexkit.config.slots import (
+    ALGORITHM_KEYS,
+    BY_NAME,
+    NODE_KINDS,
+    SECTIONS,
+    SLOTS,
+    SOLVER,
+    UNNUMBERED_SLOTS,
+)
 from rdexkit.core.errors import InputError, unknown
 
 COMMAND_LINE = "the command line"
-_OWN_PACKAGES = (*ALGORITHM_KEYS, "problem", "study", "constants")
-_MERGED_ELSEWHERE = (*NODE_KINDS, "constants", "hydra")
-_CHOICES = (*FILE_GROUPS, *UNNUMBERED_SLOTS)
+_OWN_PACKAGES = (*ALGORITHM_KEYS, BY_NAME, "problem", "study", "constants")
+_MERGED_ELSEWHERE = (*NODE_KINDS, BY_NAME, "constants", "hydra")
+_CHOICES = (*FILE_GROUPS, *UNNUMBERED_SLOTS, BY_NAME)
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,8 @@ class Composition:
     """The file, or `COMMAND_LINE`, that set each dotted key last. Shipped defaults are left out."""
     interpolated: list[str]
     """The keys whose values came from interpolations."""
+    notes: list[str]
+    """Warnings for whoever runs it."""
 
     def is_overridden(self, key: str) -> bool:
         return self.origins.get(key) == COMMAND_LINE
@@ -60,9 +70,11 @@ class Composition:
 def compose_layers(slots: Slots, overrides: Sequence[str]) -> Composition:
     """Merge the files, and apply the overrides that set values. Those that choose options made the stack."""
     stack = slots.stack
-    config = merge_settings(stack, [line for line in overrides if path_of(line)[0] not in NODE_KINDS])
+    settings = [line for line in overrides if path_of(line)[0] not in (*NODE_KINDS, BY_NAME)]
+    config = merge_settings(stack, settings)
     config.pop("study", None)
-    config |= slots.nodes()
+    nodes = slots.nodes()
+    config |= interventions.changed_by_name(nodes, slots, overrides)
     # A component is chosen before its parameters are set, in whichever order they are given.
     for line in sorted(overrides, key=lambda line: len([s for s in path_of(line) if s not in NAMING_KEYS])):
         if path_of(line)[0] in NODE_KINDS:
@@ -73,18 +85,18 @@ def compose_layers(slots: Slots, overrides: Sequence[str]) -> Composition:
         if not layer.is_shipped:
             _refuse_overruled(layer, stack)
             origins |= dict.fromkeys([*_keys(layer.content), *layer.choices.keys() & SLOTS], layer.file)
-    given = [key for line in overrides for key in _keys(_nested(line))]
+    given = [key for line in overrides for key in _keys(nested(line))]
     origins |= dict.fromkeys([*given, *slots.chosen.keys() & SLOTS], COMMAND_LINE)
     config["algorithm"] = _algorithm_name(stack, config, origins)
     if SOLVER in config:
         _leave_only_solver(config, origins)
-    targets = [plugin for line in overrides for plugin in import_targets(_nested(line), [])]
+    targets = [plugin for line in overrides for plugin in import_targets(nested(line), [])]
     named = [anchored(plugin, Path.cwd()) for plugin in plugin_list(config.get("plugins"))]
     of_files = [plugin for layer in stack.layers for plugin in layer.plugins]
     config["plugins"] = list(dict.fromkeys([*of_files, *named, *targets]))
 
     interpolated = [key for key, value in leaves(config) if "${" in str(value)]
-    composition = Composition(config, stack, origins, interpolated)
+    composition = Composition(config, stack, origins, interpolated, interventions.displaced(nodes, slots))
     if composition.interpolated:
         with composition.naming_files(), short_errors():
             config |= _resolved(config, stack.choices)
@@ -95,8 +107,8 @@ def merge_settings(stack: Stack, overrides: Sequence[str]) -> dict[str, Any]:
     """Merge all but the components, and leave interpolations as they are."""
     config: dict[str, Any] = {}
     for layer in stack.layers:
-        for key in layer.content.keys() & {"variants", "factors", "baseline"}:
-            raise InputError(f"{layer.file}: `{key}` belongs under `study:`.")
+        if misplaced := layer.content.keys() & {"variants", "factors", "baseline"}:
+            raise InputError(f"{layer.file}: `{min(misplaced)}` belongs under `study:`.")
         group = layer.name.partition("/")[0]
         if list(layer.content) == [group] and group not in (*_OWN_PACKAGES, layer.name):
             advice = "make `# @package _global_` its first line"
@@ -116,15 +128,10 @@ def chosen_by(overrides: Sequence[str]) -> dict[str, str]:
     for line in overrides:
         slot = path_of(line)[0]
         if slot in NODE_KINDS:
-            import_targets(_nested(line), [])
-            if name := chosen_name(NODE_KINDS[slot], _nested(line)[slot]):
+            import_targets(nested(line), [])
+            if name := chosen_name(NODE_KINDS[slot], nested(line)[slot]):
                 found[slot] = name
     return found
-
-
-def _nested(line: str) -> dict[str, Any]:
-    """Turn `a.b=1` into {a: {b: 1}}."""
-    return dict(reduce(lambda inner, step: {step: inner}, reversed(path_of(line)), parse(line).value()))  # type: ignore[arg-type]
 
 
 def _keys(content: dict[str, Any]) -> list[str]:
@@ -138,9 +145,9 @@ def _refuse_overruled(layer: Layer, stack: Stack) -> None:
     bases = [base for base in stack.with_bases(layer) if base.is_shipped and base in later]
     if layer.name.startswith("algorithm/") or any(base.name == "config" for base in bases):
         theirs = {key for base in bases for key in (*_keys(base.content), *dict(leaves(base.content)))}
-        for key in [key for key, _ in leaves(layer.content) if key in theirs]:
+        if lost := [key for key, _ in leaves(layer.content) if key in theirs]:
             raise InputError(
-                f"{layer.file}: its base overrules {key}. In `defaults:`, put `_self_` after it."
+                f"{layer.file}: its base overrules {lost[0]}. In `defaults:`, put `_self_` after it."
             )
 
 
@@ -162,14 +169,14 @@ def changed(config: dict[str, Any], line: str) -> dict[str, Any]:
             raise unknown(f"{owner} setting".strip(), step, node if owner else [*node, *_CHOICES])
         node = node[step]
     if not override.is_delete():
-        return dict(merged(config, _nested(line)))
+        return dict(merged(config, nested(line)))
     del parent[path[-1]]
     return config
 
 
 def _change_node(config: dict[str, Any], line: str) -> None:
     slot, *steps = path_of(line)
-    kind, change = NODE_KINDS[slot], _nested(line)[slot]
+    kind, change = NODE_KINDS[slot], nested(line)[slot]
     with prefixed(f"Cannot set {line!r}"):
         if slot == SOLVER and slot not in config:
             raise InputError("the algorithm is no outside solver. Choose one with algorithm=NAME.")
@@ -200,10 +207,10 @@ def _algorithm_name(stack: Stack, config: dict[str, Any], origins: dict[str, str
 def _leave_only_solver(config: dict[str, Any], origins: dict[str, str]) -> None:
     """Drop the engine's default settings, and refuse any that the user gave."""
     filled = [slot for slot in SLOTS if slot in config]
-    for key in [key for key in origins if key.partition(".")[0] in (*SECTIONS, *filled)] + filled:
-        place = origins.get(key, "the algorithm")
+    if keys := [key for key in origins if key.partition(".")[0] in (*SECTIONS, BY_NAME, *filled)] + filled:
+        place = origins.get(keys[0], "the algorithm")
         raise InputError(
-            f"{key}, which {place} sets, is a setting of differential evolution, and the solver "
+            f"{keys[0]}, which {place} sets, is a setting of differential evolution, and the solver "
             f"{config[SOLVER]['name']} has no use for it. Leave it out, or give the solver its own command."
         )
     for section in SECTIONS:

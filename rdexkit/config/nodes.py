@@ -134,8 +134,8 @@ def _value(parameter: Parameter, key: str, old: Any, new: Any) -> Any:
 def _by_index(items: list[Any], changes: dict[Any, Any]) -> list[Any]:
     """Return a change for each item, and REQUIRED, which changes nothing, where there is none."""
     places, given = [str(index) for index in range(len(items))], {str(k): v for k, v in changes.items()}
-    for place in given.keys() - set(places):
-        raise unknown("place in the list", place, places)
+    if missing := sorted(given.keys() - set(places)):
+        raise unknown("place in the list", missing[0], places)
     return [given.get(place, REQUIRED) for place in places]
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
@@ -41,6 +42,14 @@ def key_of(line: str) -> str:
 def path_of(line: str) -> list[str]:
     """Split an override's key, such as `a.b[0]`, into its steps."""
     return re.findall(r"[^.\[\]]+", key_of(line)) or [""]
+
+
+def nested(line: str) -> dict[str, Any]:
+    """Turn `a.b=1` into {a: {b: 1}}."""
+    value: Any = parse(line).value()
+    for step in reversed(path_of(line)):
+        value = {step: value}
+    return dict(value)
 
 
 def refuse_sweeps(lines: Iterable[str]) -> None:

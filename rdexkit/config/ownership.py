@@ -136,8 +136,8 @@ def _check_constants(layer: Layer) -> None:
             if slot not in NODE_KINDS:
                 raise unknown("slot", slot, NODE_KINDS)
             for name, values in _mapping(components).items():
-                for key in _mapping(values).keys() & NAMING_KEYS:
-                    raise InputError(f"{slot}.{name}.{key} is not a parameter.")
+                if naming := _mapping(values).keys() & NAMING_KEYS:
+                    raise InputError(f"{slot}.{name}.{min(naming)} is not a parameter.")
                 updated(NODE_KINDS[slot], slot, None, {"name": name, **values})
 
 

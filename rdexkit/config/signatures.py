@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, make_dataclass
 from functools import lru_cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import numpy as np
 
@@ -112,6 +112,8 @@ def _describe(argument: inspect.Parameter, function: Any) -> Parameter | None:
 def _types_in(hint: Any) -> list[type]:
     """List the classes in a hint, through unions and sequences."""
     origin = get_origin(hint)
+    if origin is Annotated:
+        return _types_in(get_args(hint)[0])
     inner = get_args(hint) if origin in (Union, UnionType, *_SEQUENCES) else ()
     own = [cls for cls in [origin or hint] if isinstance(cls, type)]
     return own + [cls for argument in inner for cls in _types_in(argument)]
@@ -143,6 +145,8 @@ def _state(value: Any) -> Any:
 
 def _checkable(hint: Any) -> Any:
     origin, arguments = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        return _checkable(arguments[0])
     if hint in _SCALARS:
         return hint
     if origin is Literal and len({type(choice) for choice in arguments}) == 1:

@@ -1,26 +1,32 @@
 """The config keys that hold a component."""
 
+from dataclasses import fields
+
 from rdexkit.components.catalog import KINDS
-from rdexkit.engine.algorithm import branch_slot, intervention_slot
+from rdexkit.engine.parts import Parts, branch_slots, intervention_slot
 
 MAX_BRANCHES = 8
 MAX_INTERVENTIONS = 8
 
-BRANCH_SLOTS = tuple((branch_slot("mutation", i), branch_slot("sampler", i)) for i in range(MAX_BRANCHES))
+BRANCH_SLOTS = tuple(branch_slots(i) for i in range(MAX_BRANCHES))
+"""Each branch's slots, by kind."""
 INTERVENTION_SLOTS = tuple(intervention_slot(i) for i in range(MAX_INTERVENTIONS))
+SINGLE_SLOTS = tuple(sorted(field.name for field in fields(Parts) if field.name in KINDS))
+OPTIONAL_SLOTS = (
+    *(field.name for field in fields(Parts) if field.name in KINDS and field.default is None),
+    *(slot for branch in BRANCH_SLOTS for kind, slot in branch.items() if kind in SINGLE_SLOTS),
+)
 
 SLOTS: dict[str, str] = {
     "constraint_handler": "constraint_handler",
     "violation": "violation",
-    **{slot: kind for pair in BRANCH_SLOTS for slot, kind in zip(pair, ("mutation", "sampler"), strict=True)},
-    **{kind: kind for kind in sorted(KINDS) if kind != "intervention"},
+    **{slot: kind for branch in BRANCH_SLOTS for kind, slot in branch.items()},
+    **{kind: kind for kind in SINGLE_SLOTS},
     **dict.fromkeys(INTERVENTION_SLOTS, "intervention"),
 }
 """Each slot's kind."""
 
 UNNUMBERED_SLOTS = tuple(slot for slot in SLOTS if not slot[-1].isdigit())
-SINGLE_SLOTS = tuple(kind for kind in KINDS if kind not in ("mutation", "sampler", "intervention"))
-"""The kinds of which an algorithm has exactly one."""
 
 SOLVER = "solver"
 """The key that holds an outside solver, in place of all the slots. It is also that key's kind."""
@@ -30,6 +36,14 @@ NODE_KINDS = SLOTS | {SOLVER: SOLVER}
 
 SECTIONS = {"population": ("size", "per_dim"), "batching": ("max_batches", "min_trials")}
 """The engine's own settings."""
+SWITCHES: dict[str, dict[str, object]] = {
+    "population": {"from_budget": "never", "max_share": None},
+    "batching": {"reuse": False},
+}
+"""More of them, each with the value that turns it off. One that is off may be left out."""
+
+BY_NAME = "interventions"
+"""The key under which interventions are changed by name. A composed config has only their slots."""
 
 ALGORITHM_KEYS = (*NODE_KINDS, *SECTIONS)
 """The keys from which `build_algorithm` builds."""

@@ -148,10 +148,10 @@ def _check_folder(folder: Path) -> None:
     for slot, kind in SLOTS.items():
         names = [Path(slot, f"{name}.yaml") for name, cls in registered(kind).items() if is_builtin(cls)]
         clashes += [name for name in names if (folder / name).is_file()]
-    for name in clashes:
+    if clashes:
         raise InputError(
-            f"{folder / name} has the name of a built-in option. Rename it, and build on the built-in one "
-            f"with `defaults: [{name.stem}]`."
+            f"{folder / clashes[0]} has the name of a built-in option. Rename it, and build on the built-in "
+            f"one with `defaults: [{clashes[0].stem}]`."
         )
 
 
