@@ -15,6 +15,8 @@ budget: null  # evaluations a run; null is the problem's official budget, or els
 budget_per_dim: null  # in place of budget: evaluations for each variable
 store: results
 workers: null  # null is every usable core, and 0 is this process
+run_timeout: null  # seconds after which a run is ended and listed as failed
+record: []  # recorders that watch each run, such as [diversity,constraints]
 plugins: []  # files or modules that register components
 label: null  # the variant's name in the store; null makes one from what differs from the algorithm
 against: null  # a stored label to take shares against, which is what a tuner optimises

@@ -33,6 +33,7 @@ from .core.arrays import IntArray as IntArray
 from .core.errors import ComponentError as ComponentError
 from .core.errors import InputError as InputError
 from .core.errors import RdexkitError as RdexkitError
+from .core.parameters import Range as Range
 from .core.population import Population as Population
 from .core.problem import Problem as Problem
 from .core.state import State as State

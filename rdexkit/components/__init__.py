@@ -1,7 +1,8 @@
 """Strategies: a package for each kind, with its base class, and a module for each strategy."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from rdexkit.core.parameters import enforce_declarations
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
 
@@ -16,6 +17,10 @@ class Component:
     """
 
     kind: ClassVar[str]
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        enforce_declarations(cls)
 
     def start(self, state: State) -> None:
         """Called once, before the first `prepare`, when the first population has been evaluated."""

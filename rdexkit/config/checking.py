@@ -17,7 +17,7 @@ MAX_RUNS = 100_000
 MAX_WORKERS = 4096
 MAX_LABEL = 1000
 
-_OPTIONAL = {"margin": 5, "max_runs": 25, "budget_per_dim": None}
+_OPTIONAL = {"margin": 5, "max_runs": 25, "budget_per_dim": None, "run_timeout": None, "record": ()}
 """Keys that a user's own copy of config.yaml may lack."""
 RUN_KEYS = (
     *("problem", "runs", "seed", "budget", "store", "workers", "plugins", "label", "against", "dry_run"),
@@ -104,6 +104,8 @@ def _check_run_settings(config: dict[str, Any]) -> None:
         parameters.positive("budget_per_dim", config["budget_per_dim"], MAX_BUDGET)
         if config["budget"] is not None:
             raise InputError("budget and budget_per_dim are both set: make one of them null.")
+    if config["run_timeout"] is not None:
+        parameters.positive("run_timeout", config["run_timeout"], 1e8)
     if not isinstance(config["dry_run"], bool):
         raise InputError(f"dry_run must be true or false, not {config['dry_run']!r}.")
     if not isinstance(config["store"], str) or not config["store"].strip():

@@ -94,7 +94,7 @@ def _describe(argument: inspect.Parameter, function: Any) -> Parameter | None:
     hint = argument.annotation
     if isinstance(hint, str):
         try:
-            hint = eval(hint, getattr(function, "__globals__", {}))
+            hint = eval(hint, getattr(inspect.unwrap(function), "__globals__", {}))
         except Exception:  # A name that is imported for type checkers only.
             hint = Any
     checked = _checkable(hint)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from rdexkit.core.errors import InputError, unknown
+from rdexkit.core.parameters import enforce_declarations
 
 Class = TypeVar("Class", bound=type)
 
@@ -32,6 +33,7 @@ def register(name: str) -> Callable[[Class], Class]:
             raise InputError(
                 f"{name!r} is the name of a built-in {kind}; register {cls.__name__} under another."
             )
+        enforce_declarations(cls)  # A dataclass gets its constructor after the class is made.
         _classes[kind][name] = cls
         return cls
 

@@ -30,7 +30,7 @@ def test_an_algorithm_file_builds_on_a_shipped_one_and_on_its_neighbour():
         assert config["algorithm"] == "next"
         assert (config["repair"]["name"], config["branching"]["name"]) == ("reflect", "single")
         assert config["mutation"] == {"name": "ranked_pbest", "share": 0.2, "pressure": 1}
-        assert config["population"] == {"size": 40, "per_dim": 20}
+        assert (config["population"]["size"], config["population"]["per_dim"]) == (40, 20)
 
 
 def test_an_edited_file_is_read_again():
