@@ -6,6 +6,7 @@ calls when one of its workers dies, so each worker has an executor of its own.
 
 import ctypes
 import gc
+import math
 import os
 import pickle
 import re
@@ -38,6 +39,8 @@ _THREAD_LIMITS = (
 )
 _MAX_FALSE_STARTS = 3
 _PR_SET_PDEATHSIG = 1
+_LEAKED_BYTES, _LEAKED_FILES = 250e6, 100
+"""A worker is replaced once it holds so much more than after its first call."""
 
 
 def usable_cores() -> int:
@@ -54,6 +57,8 @@ class Died:
 
     cause: str
     """Such as "signal 9, Killed" or "exit code 1"."""
+    overdue: bool = False
+    """Whether the pool ended it, at its `timeout`."""
 
 
 class Pool(Generic[Item, Answer]):
@@ -61,14 +66,22 @@ class Pool(Generic[Item, Answer]):
 
     The function may be a lambda or a closure, and is sent to each worker once. Workers do not get Ctrl-C, and
     end with their parent even if it is killed. `one_thread` keeps numerical libraries to one thread in each.
+    A worker is ended if a call takes `timeout` seconds, its start aside, and replaced if it leaks.
     """
 
-    def __init__(self, function: Callable[[Item], Answer], size: int, *, one_thread: bool = False) -> None:
-        self.size = size
+    def __init__(
+        self,
+        function: Callable[[Item], Answer],
+        size: int,
+        *,
+        one_thread: bool = False,
+        timeout: float | None = None,
+    ) -> None:
+        self.size, self._timeout = size, timeout
         self._function = cloudpickle.dumps(function)
         self._environment = dict.fromkeys(_THREAD_LIMITS, "1") if one_thread else {}
         self._idle: list[_Worker] = []
-        self._busy: dict[Future[Answer], tuple[_Worker, int]] = {}
+        self._busy: dict[Future[tuple[Answer, bool]], tuple[_Worker, int]] = {}
         self._false_starts = 0
 
     def map(self, items: Iterable[Item]) -> Iterator[tuple[int, Answer | Died]]:
@@ -84,8 +97,13 @@ class Pool(Generic[Item, Answer]):
                 self._start(*drawn)
             if not self._busy:
                 return
-            for future in wait(self._busy, return_when=FIRST_COMPLETED).done:
+            for future in wait(self._busy, self._patience(), FIRST_COMPLETED).done:
                 yield self._collect(future)
+            for future, (worker, position) in list(self._busy.items()):
+                if worker.seconds_at_work() >= (self._timeout or math.inf) and not future.done():
+                    del self._busy[future]
+                    worker.end()
+                    yield position, Died(f"no answer after {self._timeout:g} s", overdue=True)
 
     def close(self) -> None:
         """End the workers at once, with the programs that they have started."""
@@ -99,6 +117,13 @@ class Pool(Generic[Item, Answer]):
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _patience(self) -> float | None:
+        """Return the least time after which a call can be overdue."""
+        if self._timeout is None:
+            return None
+        longest = max(worker.seconds_at_work() for worker, _ in self._busy.values())
+        return min(self._timeout - longest, threading.TIMEOUT_MAX)
+
     def _start(self, position: int, item: Item) -> None:
         while True:
             if not self._idle:
@@ -108,16 +133,20 @@ class Pool(Generic[Item, Answer]):
             except BrokenExecutor as error:  # It died while it had nothing to do.
                 self._bury(self._idle.pop(), error)
             else:
+                self._idle[-1].called_at = time.monotonic()
                 self._busy[future] = self._idle.pop(), position
                 return
 
-    def _collect(self, future: Future[Answer]) -> tuple[int, Answer | Died]:
+    def _collect(self, future: Future[tuple[Answer, bool]]) -> tuple[int, Answer | Died]:
         worker, position = self._busy.pop(future)
         if isinstance(error := future.exception(), BrokenExecutor):
             return position, self._bury(worker, error)
         self._idle.append(worker)
         self._false_starts = 0
-        return position, future.result()
+        answer, has_leaked = future.result()
+        if has_leaked:
+            self._idle.pop().end()
+        return position, answer
 
     def _bury(self, worker: "_Worker", error: BrokenExecutor) -> Died:
         worker.end()
@@ -146,6 +175,11 @@ class _Worker:
             1, initializer=_begin, initargs=(function, os.getpid()), env=environment
         )
         self._greeting: Future[int] = self.executor.submit(os.getpid)
+        self.called_at, self._ready_at = 0.0, math.inf
+        self._greeting.add_done_callback(lambda _: setattr(self, "_ready_at", time.monotonic()))
+
+    def seconds_at_work(self) -> float:
+        return max(time.monotonic() - max(self.called_at, self._ready_at), 0.0)
 
     @property
     def pid(self) -> int | None:
@@ -163,6 +197,7 @@ class _Worker:
 # The rest runs in the workers.
 
 _function: Callable[[Any], Any]
+_first_holdings: tuple[int, int] | None = None
 
 
 def _begin(function: bytes, parent: int) -> None:
@@ -184,8 +219,30 @@ def _end_with(parent: int) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-def _call(item: Any) -> Any:
+def _call(item: Any) -> tuple[Any, bool]:
     try:
-        return _function(item)
+        return _function(item), _has_leaked()
     finally:
         sys.stdout.flush()  # Workers are killed, not asked to leave.
+
+
+def _has_leaked() -> bool:
+    global _first_holdings
+    try:
+        memory, files = _holdings()
+    except OSError:  # It cannot even open a file.
+        return True
+    _first_holdings = _first_holdings or (memory, files)
+    return memory - _first_holdings[0] > _LEAKED_BYTES or files - _first_holdings[1] > _LEAKED_FILES
+
+
+def _holdings() -> tuple[int, int]:
+    """Count the bytes in memory, on macOS at their peak, and the open files. Windows does not say."""
+    if sys.platform == "linux" and os.path.isdir("/proc/self"):
+        with open("/proc/self/statm", "rb") as file:
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGESIZE"), len(os.listdir("/proc/self/fd"))
+    if sys.platform == "darwin":
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, len(os.listdir("/dev/fd"))
+    return 0, 0

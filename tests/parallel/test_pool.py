@@ -41,3 +41,28 @@ def test_workers_that_cannot_start_end_the_work():
 
     with Pool(Fatal(), 1) as pool, pytest.raises(RdexkitError, match=r"before they start work \(exit code 3"):
         list(pool.map(range(100)))
+
+
+def test_a_call_past_the_timeout_is_ended_and_a_slow_start_does_not_count():
+    class SlowToArrive:
+        def __reduce__(self):
+            return eval, ("__import__('time').sleep(0.8) or __import__('time').sleep",)
+
+    with Pool(SlowToArrive(), 1, timeout=0.5) as pool:
+        assert dict(pool.map([0, 60])) == {0: None, 1: Died("no answer after 0.5 s", overdue=True)}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not tell what a process holds")
+def test_a_worker_that_leaks_memory_or_files_is_replaced():
+    def leak(what):
+        held = sys.__dict__.setdefault("held", [])
+        if what == "memory":
+            held.append(b"x" * 140_000_000)
+        elif what == "files":
+            held += [os.dup(2) for _ in range(60)]
+        return os.getpid()
+
+    calls = ["nothing", "memory", "memory", "nothing", "files", "files", "nothing", "nothing"]
+    with Pool(leak, 1) as pool:
+        pids = [pid for _, pid in pool.map(calls)]
+    assert [pids.index(pid) for pid in pids] == [0, 0, 0, 3, 3, 3, 6, 6]
