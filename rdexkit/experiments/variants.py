@@ -8,16 +8,16 @@ from rdexkit.config import algorithm_settings
 from rdexkit.config.checking import MAX_LABEL, check
 from rdexkit.config.composer import PRIMARY
 from rdexkit.config.composition import Composition
+from rdexkit.config.labelling import Labeller
 from rdexkit.config.loader import Loader
 from rdexkit.config.messages import prefixed
 from rdexkit.config.nodes import spelled
 from rdexkit.config.overrides import GROUPS, key_of, parse, path_of
 from rdexkit.config.problems import split_problems
-from rdexkit.config.slots import ALGORITHM_KEYS, NODE_KINDS, SECTIONS, SLOTS, SOLVER
+from rdexkit.config.slots import ALGORITHM_KEYS, BY_NAME, NODE_KINDS, SECTIONS, SLOTS, SOLVER
 from rdexkit.core.errors import InputError
 from rdexkit.experiments.expansion import Combination, check_count, expand
 from rdexkit.experiments.jobs import Job
-from rdexkit.experiments.labelling import Labeller
 from rdexkit.experiments.study_file import Study, read_study
 
 
@@ -98,7 +98,7 @@ class JobMaker:
         """Put one list of overrides on another. What is swapped out takes its parameters with it."""
         names = self._loader.component_names([*lower, *upper])
         if SOLVER in names and SOLVER not in before.config:
-            return (*(line for line in lower if path_of(line)[0] not in (*SLOTS, *SECTIONS)), *upper)
+            return (*(line for line in lower if path_of(line)[0] not in (*SLOTS, *SECTIONS, BY_NAME)), *upper)
         swapped = [
             f"{slot}." for slot in NODE_KINDS if _at(before.config, slot) not in (None, names.get(slot))
         ]
