@@ -3,7 +3,7 @@
 Importing this package registers the built-in ones. Each imports its library only when it runs.
 """
 
-from rdexkit.solvers import pycma, pymoo_sres, scipy_de, scipy_local  # noqa: F401
+from rdexkit.solvers import nomad, pycma, pymoo_sres, scipy_de, scipy_local  # noqa: F401
 from rdexkit.solvers.counted import CountedProblem, Stalled
 from rdexkit.solvers.registry import build_solver, register_solver, registered_solvers, unregister_solver
 from rdexkit.solvers.solver import Solver, SolverError

@@ -24,18 +24,17 @@ MAX_DENSE_DIM = 2000
 class FreeVariables:
     """The problem without its fixed variables, which the libraries divide by zero on.
 
-    With `scaled`, each variable runs from 0 to 1. Where any value is not finite, all are `WORST`.
+    Each variable runs from 0 to 1. Where any value is not finite, all are `WORST`.
     """
 
-    def __init__(self, problem: CountedProblem, *, scaled: bool) -> None:
+    def __init__(self, problem: CountedProblem) -> None:
         self._problem = problem
         self._free = np.flatnonzero(problem.lower < problem.upper)
         self.dim = len(self._free)
         self.tolerance = problem.tolerance
         lower, upper = problem.lower[self._free], problem.upper[self._free]
-        zeros, ones = np.zeros(self.dim), np.ones(self.dim)
-        self._origin, self._unit = (lower, upper - lower) if scaled else (zeros, ones)
-        self.lower, self.upper = (zeros, ones) if scaled else (lower, upper)
+        self._origin, self._unit = lower, upper - lower
+        self.lower, self.upper = np.zeros(self.dim), np.ones(self.dim)
         self._last: tuple[bytes, tuple[float, FloatArray, FloatArray]] | None = None
 
     def start(self, rng: np.random.Generator) -> FloatArray:
@@ -63,9 +62,16 @@ class FreeVariables:
         return self._last[1]
 
 
-def as_inequalities(g: FloatArray, h: FloatArray, band: float) -> FloatArray:
+def as_inequalities(g: FloatArray, h: FloatArray, band: float | FloatArray) -> FloatArray:
     """Return g, h − band and −h − band, side by side: smooth, and all ≤ 0 where abs(h) ≤ band."""
     return np.concatenate([g, h - band, -h - band], axis=-1)
+
+
+def unit_of(constraints: FloatArray) -> FloatArray:
+    """Return what to divide each constraint by, given its values at one point or several: at least 1."""
+    sizes = abs(np.atleast_2d(constraints))
+    unit: FloatArray = np.maximum(np.median(np.where(sizes < WORST, sizes, 1.0), axis=0), 1.0)
+    return unit
 
 
 @contextmanager

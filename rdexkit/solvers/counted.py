@@ -39,6 +39,7 @@ class CountedProblem(Problem):
         observe: Callable[[Evaluator], object] | None = None,
     ) -> None:
         super().__init__(problem.lower, problem.upper, tolerance=problem.tolerance)
+        self.integer = problem.integer
         self.restarts = 0
         """How many attempts came before this one."""
         self.over = False

@@ -33,7 +33,7 @@ def cma(
     """pycma's CMA-ES with an augmented Lagrangian, restarted with ever larger populations."""
     factor = min(incpopsize ** min(problem.restarts, 100), MAX_POPULATION_FACTOR)
     with quietly():
-        search = _Search(FreeVariables(problem, scaled=True), np.random.default_rng(seed), sigma, factor)
+        search = _Search(FreeVariables(problem), np.random.default_rng(seed), sigma, factor)
         for reserve in (FINAL_SHARE * budget, 0):
             while not (converged := search.strategy.stop()) and problem.remaining > reserve:
                 search.step()

@@ -7,7 +7,7 @@ import numpy as np
 
 from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
-from rdexkit.solvers.adapting import BREAKDOWNS, MAX_DENSE_DIM, FreeVariables, quietly
+from rdexkit.solvers.adapting import BREAKDOWNS, MAX_DENSE_DIM, FreeVariables, quietly, unit_of
 from rdexkit.solvers.counted import CountedProblem
 from rdexkit.solvers.registry import register_solver
 
@@ -41,15 +41,16 @@ def pymoo_sres(
     from pymoo.algorithms.soo.nonconvex.sres import SRES
     from pymoo.core.problem import Problem
 
-    free, rng = FreeVariables(problem, scaled=True), np.random.default_rng(seed)
+    free, rng = FreeVariables(problem), np.random.default_rng(seed)
     parents = np.array([free.start(rng) for _ in range(int(np.ceil(n_offsprings * PARENT_SHARE)))])
     _, g, h = free.evaluate(parents)
+    unit = unit_of(np.hstack([g, h]))
 
     class Adapted(Problem):  # type: ignore[misc]
         def _evaluate(self, x: FloatArray, out: dict[str, Any], *_: Any, **__: Any) -> None:
             f, g, h = free.evaluate(x)
             # pymoo measures an equality in the same way, but at a fixed tolerance of 1e-4.
-            out["F"], out["G"] = f, np.hstack([g, abs(h) - free.tolerance])
+            out["F"], out["G"] = f, np.hstack([g, abs(h) - free.tolerance]) / unit
 
     adapted = Adapted(n_var=free.dim, n_ieq_constr=g.shape[1] + h.shape[1], xl=free.lower, xu=free.upper)
     algorithm = SRES(PF=pf, n_offsprings=n_offsprings, pop_size=len(parents), gamma=gamma, sampling=parents)

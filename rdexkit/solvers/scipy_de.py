@@ -44,7 +44,7 @@ def scipy_de(
     """SciPy's differential evolution, with Lampinen's rule for constraints and a final local polish."""
     from scipy.optimize import Bounds, NonlinearConstraint, differential_evolution
 
-    free, rng = FreeVariables(problem, scaled=True), np.random.default_rng(seed)
+    free, rng = FreeVariables(problem), np.random.default_rng(seed)
     start = free.start(rng)
     _, g, h = free.at(start)
 

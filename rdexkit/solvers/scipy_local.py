@@ -1,4 +1,4 @@
-"""SciPy's local solvers, SLSQP and COBYQA, each attempt from a new random point."""
+"""SciPy's local solvers, SLSQP, COBYLA and COBYQA, each attempt from a new random point."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +8,15 @@ import numpy as np
 
 from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
-from rdexkit.solvers.adapting import BREAKDOWNS, MAX_DENSE_DIM, WORST, FreeVariables, as_inequalities, quietly
+from rdexkit.solvers.adapting import (
+    BREAKDOWNS,
+    MAX_DENSE_DIM,
+    WORST,
+    FreeVariables,
+    as_inequalities,
+    quietly,
+    unit_of,
+)
 from rdexkit.solvers.counted import CountedProblem
 from rdexkit.solvers.registry import register_solver
 
@@ -17,24 +25,28 @@ NEARLY_FEASIBLE = 1e-3
 CONTINUATIONS = 3
 
 
-class Constraints:
-    """The constraints of one descent: `ineq` ≤ 0 and `eq` = 0.
+class Scaled:
+    """What one descent sees: it minimises `f`, subject to `ineq` ≤ 0 and `eq` = 0.
 
-    Each inequality is tightened by `margin`. Equalities are `exact`, or else the two sides of their band.
+    f is divided by its size at the start, and so is a constraint that exceeds 1 there. Each inequality is
+    tightened by `margin`. Equalities are `exact`, or else the two sides of their band.
     """
 
-    def __init__(self, tolerance: float, margin: float, *, exact: bool) -> None:
+    def __init__(self, problem: FreeVariables, start: FloatArray, margin: float, *, exact: bool) -> None:
         self.margin, self.exact = margin, exact
-        self.band = max(tolerance - margin, tolerance / 2)
+        self.band = max(problem.tolerance - margin, problem.tolerance / 2)
+        f, g, h = problem.at(start)
+        self.f_unit, self.g_unit, self.h_unit = abs(f) or 1.0, unit_of(g), unit_of(h)
 
     def ineq(self, g: FloatArray, h: FloatArray) -> FloatArray:
-        return g + self.margin if self.exact else as_inequalities(g + self.margin, h, self.band)
+        tight: FloatArray = (g + self.margin) / self.g_unit
+        return tight if self.exact else as_inequalities(tight, h / self.h_unit, self.band / self.h_unit)
 
     def eq(self, g: FloatArray, h: FloatArray) -> FloatArray:
-        return h if self.exact else h[..., :0]
+        return h / self.h_unit if self.exact else h[..., :0]
 
 
-Descent = Callable[[FreeVariables, FloatArray, Constraints, bool], FloatArray]
+Descent = Callable[[FreeVariables, FloatArray, Scaled, bool], FloatArray]
 """From a point to a better one. The flag says whether the point is the end of an earlier descent."""
 
 
@@ -56,25 +68,24 @@ def scipy_slsqp(
     seed: int,
     *,
     step: float = 1.49e-8,
-    ftol: float = 1e-10,
+    ftol: float = 1e-14,
     maxiter: int = 500,
     margin: float = 1e-10,
 ) -> None:
     """SciPy's SLSQP with forward differences, from random starts."""
     descend = partial(_slsqp, step=step, options={"ftol": ftol, "maxiter": maxiter})
-    _attempt(descend, FreeVariables(problem, scaled=False), seed, margin)
+    _attempt(descend, FreeVariables(problem), seed, margin)
+
+
+_RADIUS_CHECKS = {
+    "initial_radius": partial(parameters.number, low=1e-4, high=0.5),
+    "final_radius": partial(parameters.positive, high=1e-4),
+    "margin": partial(parameters.number, low=0),
+}
 
 
 @register_solver(
-    "scipy_cobyqa",
-    requires="scipy",
-    checks={
-        "initial_radius": partial(parameters.number, low=1e-4, high=0.5),
-        "final_radius": partial(parameters.positive, high=1e-4),
-        "margin": partial(parameters.number, low=0),
-    },
-    restart_on=BREAKDOWNS,
-    max_dim=MAX_DENSE_DIM,
+    "scipy_cobyqa", requires="scipy", checks=_RADIUS_CHECKS, restart_on=BREAKDOWNS, max_dim=MAX_DENSE_DIM
 )
 def scipy_cobyqa(
     problem: CountedProblem,
@@ -86,15 +97,32 @@ def scipy_cobyqa(
     margin: float = 1e-8,
 ) -> None:
     """SciPy's COBYQA, which fits quadratic models in a trust region, from random starts."""
-    descend = partial(_cobyqa, initial_radius=initial_radius, final_radius=final_radius)
-    _attempt(descend, FreeVariables(problem, scaled=True), seed, margin)
+    descend = partial(_trust_region, method="COBYQA", radii=(initial_radius, final_radius))
+    _attempt(descend, FreeVariables(problem), seed, margin)
+
+
+@register_solver(
+    "scipy_cobyla", requires="scipy", checks=_RADIUS_CHECKS, restart_on=BREAKDOWNS, max_dim=MAX_DENSE_DIM
+)
+def scipy_cobyla(
+    problem: CountedProblem,
+    budget: int,
+    seed: int,
+    *,
+    initial_radius: float = 0.25,
+    final_radius: float = 1e-8,
+    margin: float = 1e-8,
+) -> None:
+    """SciPy's COBYLA, which fits linear models in a trust region, from random starts."""
+    descend = partial(_trust_region, method="COBYLA", radii=(initial_radius, final_radius))
+    _attempt(descend, FreeVariables(problem), seed, margin)
 
 
 def _attempt(descend: Descent, problem: FreeVariables, seed: int, margin: float) -> None:
     """Descend from a new start, then settle on the feasible side of every constraint.
 
-    Both solvers do best on exact equalities, but the best points lie at the edge of the tolerance. So a
-    second descent may use the whole band. Both also accept a point just outside, which counts as infeasible
+    The solvers do best on exact equalities, but the best points lie at the edge of the tolerance. So a
+    second descent may use the whole band. They also accept a point just outside, which counts as infeasible
     here. So a descent that ends there is continued with a wider margin.
     """
     x = problem.start(np.random.default_rng(seed))
@@ -103,21 +131,21 @@ def _attempt(descend: Descent, problem: FreeVariables, seed: int, margin: float)
         return
     exact = 0 < len(h) <= problem.dim  # SLSQP refuses more equalities than variables.
     with quietly():
-        x = descend(problem, x, Constraints(problem.tolerance, margin, exact=exact), False)
+        x = descend(problem, x, Scaled(problem, x, margin, exact=exact), False)
         if exact and problem.tolerance > 0:
-            x = descend(problem, x, Constraints(problem.tolerance, margin, exact=False), True)
+            x = descend(problem, x, Scaled(problem, x, margin, exact=False), True)
         for _ in range(CONTINUATIONS):
             excess = as_inequalities(*problem.at(x)[1:], problem.tolerance).max(initial=0)
             if not 0 < excess < NEARLY_FEASIBLE:
                 break
             margin = 10 * margin + 2 * excess
-            x = descend(problem, x, Constraints(problem.tolerance, margin, exact=False), True)
+            x = descend(problem, x, Scaled(problem, x, margin, exact=False), True)
 
 
 def _slsqp(
     problem: FreeVariables,
     start: FloatArray,
-    constraints: Constraints,
+    scaled: Scaled,
     continued: bool,
     *,
     step: float,
@@ -132,26 +160,26 @@ def _slsqp(
         key = x.tobytes()
         if key not in known:
             x = np.clip(x, problem.lower, problem.upper)
-            moved = _moved(x, step, problem.lower, problem.upper)
+            moved = np.where(x + step <= 1.0, x + step, x - step)
             f, g, h = problem.evaluate(np.vstack([x, np.where(np.eye(len(x), dtype=bool), moved, x)]))
             steps = np.where(f[1:] == WORST, np.inf, moved - x)  # No slope is known towards a failed point.
-            parts = f, constraints.ineq(g, h), constraints.eq(g, h)
+            parts = f / scaled.f_unit, scaled.ineq(g, h), scaled.eq(g, h)
             known.clear()
             known[key] = [(part[1:] - part[0]).T / steps for part in parts]
         return known[key]
 
     def ineq(x: FloatArray) -> FloatArray:
-        return -constraints.ineq(*problem.at(x)[1:])  # SciPy's sign is the opposite of ours.
+        return -scaled.ineq(*problem.at(x)[1:])  # SciPy's sign is the opposite of ours.
 
     def eq(x: FloatArray) -> FloatArray:
-        return constraints.eq(*problem.at(x)[1:])
+        return scaled.eq(*problem.at(x)[1:])
 
     kinds: list[dict[str, Any]] = [
         {"type": "ineq", "fun": ineq, "jac": lambda x: -slopes(x)[1]},
         {"type": "eq", "fun": eq, "jac": lambda x: slopes(x)[2]},
     ]
     end: FloatArray = minimize(
-        lambda x: problem.at(x)[0],
+        lambda x: problem.at(x)[0] / scaled.f_unit,
         start,
         method="SLSQP",
         jac=lambda x: slopes(x)[0],
@@ -162,42 +190,35 @@ def _slsqp(
     return end
 
 
-def _moved(x: FloatArray, step: float, lower: FloatArray, upper: FloatArray) -> FloatArray:
-    """Move each coordinate by step·max(1, abs(x)), as SciPy's "2-point" does, to a side with room."""
-    size = step * np.maximum(1, abs(x))
-    forward = upper - x >= np.minimum(size, x - lower)
-    moved: FloatArray = np.clip(np.where(forward, x + size, x - size), lower, upper)
-    return moved
-
-
-def _cobyqa(
+def _trust_region(
     problem: FreeVariables,
     start: FloatArray,
-    constraints: Constraints,
+    scaled: Scaled,
     continued: bool,
     *,
-    initial_radius: float,
-    final_radius: float,
+    method: str,
+    radii: tuple[float, float],
 ) -> FloatArray:
     from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
     def ineq(x: FloatArray) -> FloatArray:
-        return constraints.ineq(*problem.at(x)[1:])
+        return scaled.ineq(*problem.at(x)[1:])
 
     def eq(x: FloatArray) -> FloatArray:
-        return constraints.eq(*problem.at(x)[1:]).copy()
+        return scaled.eq(*problem.at(x)[1:])
 
-    radius = min(initial_radius, 1e-3) if continued else initial_radius
+    first, last = min(radii[0], 1e-3) if continued else radii[0], radii[1]
+    names = ("initial_tr_radius", "final_tr_radius") if method == "COBYQA" else ("rhobeg", "tol")
     end: FloatArray = minimize(
-        lambda x: problem.at(x)[0],
+        lambda x: problem.at(x)[0] / scaled.f_unit,
         start,
-        method="COBYQA",
+        method=method,
         bounds=Bounds(problem.lower, problem.upper),
         constraints=[
             NonlinearConstraint(values, low, 0)
             for values, low in ((ineq, -np.inf), (eq, 0))
             if len(values(start))
         ],
-        options={"initial_tr_radius": radius, "final_tr_radius": final_radius},
+        options={names[0]: first, names[1]: last, "maxiter": 1000 * problem.dim},
     ).x
     return end

@@ -19,6 +19,7 @@ from rdexkit.solvers import (
 )
 
 BUDGETS = {"scipy_slsqp": 150, "scipy_cobyqa": 90, "scipy_de": 2000, "cma": 1500, "pymoo_sres": 3000}
+BUDGETS |= {"scipy_cobyla": 90, "nomad": 120}
 SETTINGS = {"pymoo_sres": {"n_offsprings": 35}}
 
 
@@ -56,6 +57,8 @@ class Hopeless(Logged):
 def builtin(name):
     if name in ("cma", "pymoo_sres"):
         pytest.importorskip(name.partition("_")[0])
+    if name == "nomad":
+        pytest.importorskip("PyNomad")
     return build_solver(name, **SETTINGS.get(name, {}))
 
 
