@@ -1,15 +1,15 @@
 """Local refinement of the front's best point."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from rdexkit.components.intervention.descent import Finish, descend, improves
 from rdexkit.components.intervention.landscape import Quality
 from rdexkit.components.intervention.scripted import Evaluate, Scripted
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -35,7 +35,7 @@ class Searches(Scripted):
     """The best rough result of any search."""
 
     def __init__(self, iterations: int) -> None:
-        self.iterations = parameters.integer("iterations", iterations, 1)
+        self.iterations = iterations
         self.next_at = self.began_at = self.searches = self.spent = 0
 
     def due(self, state: State) -> bool:
@@ -95,12 +95,17 @@ class LocalSearch(Searches):
     """
 
     def __init__(
-        self, *, share: float = 0.1, iterations: int = 300, backoff: float = 1.5, max_backoff: float = 6.0
+        self,
+        *,
+        share: Annotated[float, Range(0, 1, above=True, search=(0.02, 0.5), log=True)] = 0.1,
+        iterations: Annotated[int, Range(1, search=(30, 1000), log=True)] = 300,
+        backoff: Annotated[float, Range(1, search=(1, 3))] = 1.5,
+        max_backoff: Annotated[float, Range(1, 1e6, search=(1, 20), log=True)] = 6.0,
     ) -> None:
         super().__init__(iterations)
-        self.share = parameters.positive("share", share, 1)
-        self.backoff = parameters.number("backoff", backoff, 1)
-        self.max_backoff = parameters.number("max_backoff", max_backoff, 1, 1e6)
+        self.share = share
+        self.backoff = backoff
+        self.max_backoff = max_backoff
         self.patience, self.attempt = 1.0, 0
 
     def plan(self, state: State) -> dict[str, Any] | None:

@@ -1,6 +1,6 @@
 """Local searches from many starts."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from rdexkit.components.intervention.landscape import Quality
 from rdexkit.components.intervention.local_search import Searches, is_short
 from rdexkit.components.intervention.scan import scan
 from rdexkit.components.intervention.scripted import Evaluate
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -44,17 +44,17 @@ class Multistart(Searches):
     def __init__(
         self,
         *,
-        effort: float = 1000.0,
-        max_share: float = 0.9,
-        bonus_after: float = 0.5,
-        hops: float = 0.7,
-        iterations: int = 500,
+        effort: Annotated[float, Range(0, 1e12, above=True, search=(100, 10000), log=True)] = 1000.0,
+        max_share: Annotated[float, Range(0, 1, above=True, search=(0.1, 0.9))] = 0.9,
+        bonus_after: Share = 0.5,
+        hops: Share = 0.7,
+        iterations: Annotated[int, Range(1, search=(30, 1000), log=True)] = 500,
     ) -> None:
         super().__init__(iterations)
-        self.effort = parameters.positive("effort", effort, 1e12)
-        self.max_share = parameters.positive("max_share", max_share, 1)
-        self.bonus_after = parameters.share("bonus_after", bonus_after)
-        self.hops = parameters.share("hops", hops)
+        self.effort = effort
+        self.max_share = max_share
+        self.bonus_after = bonus_after
+        self.hops = hops
         self.best_before = self.lead = self.polished = self.record
         """The run's best: before this search, after the last clear gain, and after the last polish."""
         self.move = "uniform"

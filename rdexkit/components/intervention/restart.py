@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rdexkit.components.intervention.base import Intervention
 from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.errors import InputError
+from rdexkit.core.parameters import Range
 from rdexkit.core.population import OBJECTIVE, VIOLATION, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -36,15 +38,15 @@ class Restart(Intervention):
         *,
         budgets: Sequence[float] = (0.2, 0.2, 0.6),
         sizes: Sequence[float] = (1.0, 1.0, 2.0),
-        tolerance: float = 1e-12,
-        overtime: float = 0.0,
+        tolerance: Annotated[float, Range(0, 1, search=(1e-14, 1e-6), log=True)] = 1e-12,
+        overtime: Annotated[float, Range(0, 1, search=(0, 0.3))] = 0.0,
     ) -> None:
         if not len(budgets) or not len(sizes):
             raise InputError("budgets and sizes each need at least one entry.")
         self.budgets = [parameters.positive("budgets", share, 1) for share in budgets]
         self.sizes = [parameters.positive("sizes", factor, 100) for factor in sizes]
-        self.tolerance = parameters.share("tolerance", tolerance)
-        self.overtime = parameters.share("overtime", overtime)
+        self.tolerance = tolerance
+        self.overtime = overtime
         self.first_size = self.attempt = 0
 
     def start(self, state: State) -> None:

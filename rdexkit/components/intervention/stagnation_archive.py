@@ -1,14 +1,16 @@
 """UDE-III's rescue of a stagnant front."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler import is_finite
 from rdexkit.components.intervention.base import Intervention
 from rdexkit.components.members import MemberTable, find_serial
-from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray
 from rdexkit.core.draws import below
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import OBJECTIVE, SERIAL, VIOLATION, Population, copy_row
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -29,12 +31,17 @@ class StagnationArchive(Intervention):
     """
 
     def __init__(
-        self, *, size: int = 100, patience: int = 35, share: float = 0.5, spread: float = 1.0
+        self,
+        *,
+        size: Annotated[int, Range(1, 10_000, search=(10, 500), log=True)] = 100,
+        patience: Annotated[int, Range(0, 10**12, search=(5, 200), log=True)] = 35,
+        share: Share = 0.5,
+        spread: Annotated[float, Range(0, search=(0, 2))] = 1.0,
     ) -> None:
-        self.size = parameters.integer("size", size, 1, 10_000)
-        self.patience = parameters.integer("patience", patience, 0, 10**12)
-        self.share = parameters.share("share", share)
-        self.spread = parameters.number("spread", spread, 0)
+        self.size = size
+        self.patience = patience
+        self.share = share
+        self.spread = spread
         self.failures = MemberTable([0.0])
         self.archive: Population | None = None
         self.count = self.rescues = 0
