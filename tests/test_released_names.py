@@ -1,8 +1,8 @@
-"""Every name that release 1 offered is still there, and takes the arguments that it took.
+"""Every name that a release offered is still there, and takes the arguments that it took.
 
-`released_names.json` comes from that release's own code. To write it again:
+Each file in `released_names/` comes from that release's own code. To write the one for release N:
 
-    PYTHONPATH=CHECKOUT_OF_RELEASE_1 python tests/test_released_names.py
+    PYTHONPATH=CHECKOUT_OF_THAT_RELEASE python tests/test_released_names.py N
 """
 
 import ast
@@ -11,6 +11,7 @@ import io
 import json
 import pkgutil
 import re
+import sys
 import textwrap
 import tomllib
 from contextlib import redirect_stdout, suppress
@@ -24,14 +25,15 @@ from rdexkit.cli.main import COMMANDS, main
 from rdexkit.components.catalog import KINDS, registered
 from rdexkit.config import compose
 
-LIST = Path(__file__).with_name("released_names.json")
+LISTS = Path(__file__).with_name("released_names")
 ROOT = Path(rdexkit.__file__).parents[1]
-PACKAGES = ("analysis", "api", "config", "engine", "experiments", "problems", "report", "results", "testing")
+PACKAGES = "analysis api config engine experiments problems report results solvers testing"
 DOCUMENTED_MODULES = ("core.draws", "testing.strategies")
 
 
-def released(section):
-    return json.loads(LIST.read_text(encoding="utf-8"))[section]
+@pytest.fixture(params=sorted(LISTS.glob("*.json")), ids=lambda path: f"release {path.stem}")
+def released(request):
+    return json.loads(request.param.read_text(encoding="utf-8"))
 
 
 def is_ours(thing):
@@ -117,9 +119,9 @@ def losses(name, then):
     return list(broken_calls(then.split(), thing))
 
 
-def test_python_names_and_their_arguments():
+def test_python_names_and_their_arguments(released):
     assert [
-        f"{name}: {loss}" for name, then in released("python").items() for loss in losses(name, then)
+        f"{name}: {loss}" for name, then in released["python"].items() for loss in losses(name, then)
     ] == []
 
 
@@ -139,31 +141,32 @@ def test_a_loss_would_be_noticed(name, then):
     assert losses(name, then)
 
 
-def test_components_keep_their_names_and_classes():
-    for choice, path in released("components").items():
+def test_components_keep_their_names_and_classes(released):
+    for choice, path in released["components"].items():
         kind, name = choice.split("=")
         assert registered(kind)[name] is pkgutil.resolve_name(path)
 
 
-def test_config_keys():
-    for overrides, then in released("config").items():
+def test_config_keys(released):
+    for overrides, then in released["config"].items():
         assert set(then.split()) - set(keys(compose(overrides.split()))) == set(), overrides
 
 
-def test_commands_and_flags():
-    for command, then in released("commands").items():
+def test_commands_and_flags(released):
+    for command, then in released["commands"].items():
         assert set(then.split()) - set(flags(command)) == set(), command
 
 
-def test_config_files_and_extras():
-    assert set(released("files")) - set(files()) == set()
-    assert set(released("extras")) - set(extras()) == set()
+def test_config_files_and_extras(released):
+    assert set(released["files"]) - set(files()) == set()
+    assert set(released["extras"]) - set(extras()) == set()
 
 
 def python_names():
     """Yield what the packages export, what the manual imports, and the components' classes."""
     yield from (f"rdexkit:{name}" for name in dir(rdexkit) if not name.startswith("_"))
-    for package in (import_module(f"rdexkit.{name}") for name in PACKAGES):
+    names = [name for name in PACKAGES.split() if (ROOT / "rdexkit" / name).is_dir()]
+    for package in (import_module(f"rdexkit.{name}") for name in names):
         yield from (f"{package.__name__}:{name}" for name in package.__all__)
     components = pkgutil.walk_packages(rdexkit.components.__path__, "rdexkit.components.")
     for name in [
@@ -183,7 +186,7 @@ def python_names():
             yield from (f"{module}:{name}" for name in re.findall(r"\w+", names))
 
 
-def write_list():
+def write_list(release):
     python, seen = {}, set()
     for name in python_names():
         thing = pkgutil.resolve_name(name)
@@ -212,8 +215,10 @@ def write_list():
         "files": files(),
         "extras": extras(),
     }
-    LIST.write_text(json.dumps(listed, indent=0, sort_keys=True) + "\n", encoding="utf-8")
+    (LISTS / f"{release}.json").write_text(
+        json.dumps(listed, indent=0, sort_keys=True) + "\n", encoding="utf-8"
+    )
 
 
 if __name__ == "__main__":
-    write_list()
+    write_list(sys.argv[1])
