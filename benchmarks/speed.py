@@ -104,8 +104,7 @@ CONTENDERS = {
     "pygmo": run_pygmo,
     "pygmo_bare": run_pygmo_bare,
 }
-BUDGET_SHARES = {"scipy": 0.1, "pymoo": 0.02, "pygmo": 0.25, "pygmo_bare": 1.0}
-"""The part of the budget that each peer is timed on by default."""
+PEERS = list(CONTENDERS)[1:]
 PYGMO_PROBLEMS = 7, 1, 2
 """Of CEC 2006, with D = 10, 13 and 20."""
 
@@ -175,7 +174,8 @@ def time_shares(problems, budget):
 
 
 def spread(values):
-    return f"{statistics.geometric_mean(values):#.3g} ({min(values):#.3g}–{max(values):#.3g})"
+    mean = f"{statistics.geometric_mean(values):#.3g}"
+    return f"{mean} ({min(values):#.3g}–{max(values):#.3g})" if len(values) > 1 else mean
 
 
 def compare(problems, peers, options):
@@ -203,21 +203,22 @@ def compare(problems, peers, options):
 
 
 def budget_of(name, dim, options):
-    share = 1.0 if name == "rdexkit" else options.peer_share or BUDGET_SHARES[name]
+    share = 1.0 if name == "rdexkit" else options.peer_share
     return max(int(options.per_dim * share), 20) * dim
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--dims", type=int, nargs="+", default=[10, 30])
+    parser.add_argument("--dims", type=int, nargs="+", default=[30])
     parser.add_argument("--problems", type=int, nargs="+", default=[1, 5, 6, 13, 21], help="of CEC 2017")
-    parser.add_argument("--peers", nargs="+", default=list(BUDGET_SHARES), choices=BUDGET_SHARES)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--peers", nargs="+", default=PEERS, choices=PEERS)
+    parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--per-dim", type=int, default=20_000, help="evaluations for each variable")
     parser.add_argument(
         "--peer-share",
         type=float,
-        help=f"time the peers on this part of the budget (default: {BUDGET_SHARES})",
+        default=1.0,
+        help="time the peers on this part of the budget, which is quicker but overstates our lead",
     )
     parser.add_argument("--times-only", action="store_true", help="skip the memory and the profile")
     parser.add_argument("--memory-of", choices=CONTENDERS, help=argparse.SUPPRESS)
@@ -235,7 +236,7 @@ def main():
         compare(problems, peers, options)
         if not options.times_only:
             names = [name for name in ("rdexkit", *peers) if name != "pygmo_bare"]
-            memory = ", ".join(f"{n} {peak_memory(n, dim, budget_of(n, dim, options)):.0f} MB" for n in names)
+            memory = ", ".join(f"{n} {peak_memory(n, dim, 1000 * dim):.0f} MB" for n in names)
             print(f"\nPeak memory on C01: {memory}.")
             print(f"Time, profiled: {time_shares(problems, options.per_dim * dim)}.")
     if "pygmo" in options.peers:

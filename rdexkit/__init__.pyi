@@ -40,6 +40,7 @@ from .core.state import State as State
 from .core.trace import Trace as Trace
 from .core.trials import Trials as Trials
 from .experiments.app import sweep as sweep
+from .recorders import Recorder as Recorder
 from .results import load as load
 from .solvers import CountedProblem as CountedProblem
 from .solvers import Solver as Solver

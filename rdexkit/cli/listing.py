@@ -14,6 +14,7 @@ from rdexkit.config.plugins import plugin_list
 from rdexkit.config.signatures import REQUIRED
 from rdexkit.config.slots import SLOTS, SOLVER
 from rdexkit.core.errors import unknown
+from rdexkit.recorders import Recorder, registered_recorders
 from rdexkit.solvers import registered_solvers
 
 _FOLDERS = {
@@ -21,7 +22,7 @@ _FOLDERS = {
     "problem": files.CONF / "problem",
     "ablation": files.ABLATIONS,
 }
-_SYNONYMS = {"study": "ablation", "studies": "ablation", SOLVER: "algorithm", **SLOTS}
+_SYNONYMS = {"study": "ablation", "studies": "ablation", SOLVER: "algorithm", "record": "recorder", **SLOTS}
 
 
 def main(arguments: list[str]) -> int:
@@ -44,7 +45,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _groups() -> list[str]:
-    return ["algorithm", *dict.fromkeys(SLOTS.values()), "problem", "ablation"]
+    return ["algorithm", *dict.fromkeys(SLOTS.values()), "recorder", "problem", "ablation"]
 
 
 def _group(word: str) -> str:
@@ -67,6 +68,9 @@ def _section(group: str, detailed: bool) -> str:
         rows = {path.stem: [files.summary(path)] for path in sorted(Path(_FOLDERS[group]).glob("*.yaml"))}
         if group == "algorithm":
             rows |= {name: _describe(SOLVER, name, f, detailed) for name, f in registered_solvers().items()}
+    elif group == Recorder.kind:
+        title = "record=[...]  Recorders, which watch a run and change nothing."
+        rows = {name: [_summary(cls)] for name, cls in registered_recorders().items()}
     else:
         title = f"{group}=  {_first_paragraph(KINDS[group])}"
         rows = {name: _describe(group, name, cls, detailed) for name, cls in registered(group).items()}
@@ -83,11 +87,14 @@ def _section(group: str, detailed: bool) -> str:
 
 
 def _describe(kind: str, name: str, maker: object, detailed: bool) -> list[str]:
-    is_ours = str(maker.__module__).startswith("rdexkit.")
-    summary = _first_paragraph(maker) + ("" if is_ours else " [plugin]")
     prefix = f"{SOLVER}." if kind == SOLVER else ""
     defaults = [f"{prefix}{key}={_shown(one.default)}" for key, one in parameters(kind, name).items()]
-    return [summary.strip(), *(["  ".join(defaults)] if detailed and defaults else [])]
+    return [_summary(maker), *(["  ".join(defaults)] if detailed and defaults else [])]
+
+
+def _summary(maker: object) -> str:
+    is_ours = str(maker.__module__).startswith("rdexkit.")
+    return (_first_paragraph(maker) + ("" if is_ours else " [plugin]")).strip()
 
 
 def _shown(default: object) -> str:

@@ -46,7 +46,7 @@ def unregister(kind: str, name: str) -> None:
 
 
 def is_builtin(cls: type) -> bool:
-    return cls.__module__.startswith("rdexkit.components.")
+    return cls.__module__.startswith(("rdexkit.components.", "rdexkit.recorders."))
 
 
 def registered(kind: str) -> dict[str, type[Any]]:
