@@ -34,6 +34,7 @@ nav:
       - Scores and statistics: scores.md
       - Architecture: architecture.md
       - Compiled code: compiled.md
+      - Upgrading: upgrading.md
       - Python API:
           - Solving: api/solving.md
           - Problems: api/problems.md

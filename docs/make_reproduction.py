@@ -77,7 +77,7 @@ def final_values(comparison, paper):
     rows, counts = [], dict.fromkeys(COLUMNS, 0)
     for problem in comparison.pools:
         measure = "final_violation" if problem in NEVER_FEASIBLE else "final_objective"
-        rows.append([problem + ", CV" * (problem in NEVER_FEASIBLE)])
+        rows.append([f"{problem}, CV" if problem in NEVER_FEASIBLE else problem])
         for column in COLUMNS:
             ours, (mean, sd) = (
                 comparison.values[measure][problem][column].mean(),
@@ -86,7 +86,8 @@ def final_values(comparison, paper):
             if column == "UDE-III" and problem in UDE3_REPORT:
                 mean, sd = UDE3_REPORT[problem], "0"
             counts[column] += (same := agrees(ours, mean, sd))
-            theirs = number(mean) + f" ± {number(sd)}" * (float(sd) > 1e-3 * abs(float(mean)) > 1e-11)
+            has_spread = float(sd) > 1e-3 * abs(float(mean)) > 1e-11
+            theirs = f"{number(mean)} ± {number(sd)}" if has_spread else number(mean)
             rows[-1] += [theirs, number(ours) if same else f"**{number(ours)}**"]
     rows.append(["agree", *(cell for count in counts.values() for cell in ("", f"{count} of 28"))])
     fill(PAGE, "finals", ["", *(name for column in COLUMNS for name in (column, "ours"))], rows)
@@ -107,20 +108,6 @@ def statistics(comparison):
         ]
         rows.append([measure.replace("_", " "), *cells])
     fill(PAGE, "ranks", ["measure", *COLUMNS], rows)
-
-
-def times(comparison, paper):
-    rows = [
-        [
-            problem,
-            *(
-                f"{float(paper['time_to_target', problem, column][0]):.0f} / {ours[column].mean():.0f}"
-                for column in COLUMNS
-            ),
-        ]
-        for problem, ours in comparison.values["time_to_target"].items()
-    ]
-    fill(PAGE, "times", ["", *COLUMNS], rows)
 
 
 def order(comparison):
@@ -170,7 +157,6 @@ def main(stores):
     old = rdexkit.load(stores / "revision2016").runs(study="paper", telemetry=False)
     comparison = compare(as_in_the_paper(current, old), raw=True, f_only=True)
     final_values(comparison, paper)
-    times(comparison, paper)
     order(comparison)
     statistics(comparison)
     beside_the_paper(comparison, paper)
