@@ -11,6 +11,7 @@ from rdexkit.config.plugins import anchored, is_file, load_plugins, module_name
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.problem import Problem
 from rdexkit.problems.pymoo_adapter import from_pymoo
+from rdexkit.problems.suites import Suite, register_suite
 
 _WRAP = "An objective becomes a problem as rdexkit.problems.FunctionProblem(fun, bounds, ...)."
 
@@ -70,3 +71,13 @@ def _module(place: str) -> ModuleType:
     except InputError as error:
         raise InputError(f"Cannot load problem.source. {error}") from error.__cause__
     return sys.modules[module_name(Path(place)) if is_file(place) else place]
+
+
+register_suite(
+    Suite(
+        name="own",
+        summary="Your own problems, from problem.source=FILE.py:NAME or MODULE:NAME.",
+        build=lambda id, source, options: load_problems(source, options)[id],
+        settings={"source": None, "options": {}},
+    )
+)

@@ -1,52 +1,26 @@
 """The `problem` node of a config in, problems out."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from rdexkit.config import own_problems
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.problem import Problem
-from rdexkit.problems import cec2006, cec2017, cec2020, coco, from_pymoo
-from rdexkit.problems.cec.problem import check_settings
-from rdexkit.problems.ids import CEC2006_IDS, CEC2017_IDS, CEC2020_IDS, COCO_IDS, Numbering
-from rdexkit.problems.pymoo_adapter import by_name
+from rdexkit.problems.suites import SUITES
 
+__all__ = ["SUITES", "build_problems", "default_node", "split_problems"]
 MAX_PROBLEMS = 10_000
 
 
-class _Suite(NamedTuple):
-    build: Callable[..., Problem]
-    """Takes an id and the settings."""
-    defaults: dict[str, Any]
-    numbering: Numbering | None = None
-    check: Callable[..., object] | None = None
-    """Refuses bad settings without reading data files. By default, each problem is built to check it."""
-
-
-def _pymoo(id: str, options: dict[str, Any]) -> Problem:
-    if not isinstance(id, str):
-        raise InputError(f"problem.id must name a pymoo problem, such as ackley, not {id!r}.")
-    return from_pymoo(by_name(id, **options), name=id.lower())
-
-
-def _own(id: str, source: str, options: dict[str, Any]) -> Problem:
-    return own_problems.load_problems(source, options)[id]
-
-
-_SUITES = {
-    "cec2017": _Suite(cec2017, {"dim": 30, "instance": 1, "revision": 2024}, CEC2017_IDS, check_settings),
-    "cec2020": _Suite(cec2020, {}, CEC2020_IDS, lambda: None),
-    "cec2006": _Suite(cec2006, {}, CEC2006_IDS),
-    "coco": _Suite(coco, {"dim": 10, "instance": 1}, COCO_IDS),
-    "pymoo": _Suite(_pymoo, {"options": {}}),
-    "own": _Suite(_own, {"source": None, "options": {}}),
-}
+def default_node(suite: str) -> dict[str, Any]:
+    """Return the `problem` node that `problem=SUITE` starts from. An id of None is every problem."""
+    return {"suite": suite, "id": None, **SUITES[suite].settings}
 
 
 def build_problems(node: Mapping[str, Any]) -> list[Problem]:
     """Build each problem that a `problem` node names."""
-    return [_SUITES[single.pop("suite")].build(**single) for single in split_problems(node)]
+    return [SUITES[single.pop("suite")].build(**single) for single in split_problems(node)]
 
 
 def split_problems(node: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -54,12 +28,12 @@ def split_problems(node: Mapping[str, Any]) -> list[dict[str, Any]]:
     if not isinstance(node, Mapping):
         raise InputError(f"Choose a problem with problem=SUITE and problem.id=ID, not problem={node!r}.")
     name = node.get("suite", "cec2017")
-    if not isinstance(name, str) or name not in _SUITES:
-        raise unknown("problem suite", name, _SUITES)
-    suite = _SUITES[name]
-    for key in node.keys() - {"suite", "id", *suite.defaults}:
-        raise unknown(f"setting of problem={name}:", key, ["id", *suite.defaults])
-    settings = {key: node.get(key, default) for key, default in suite.defaults.items()}
+    if not isinstance(name, str) or name not in SUITES:
+        raise unknown("problem suite", name, SUITES)
+    suite = SUITES[name]
+    for key in node.keys() - {"suite", "id", *suite.settings}:
+        raise unknown(f"setting of problem={name}:", key, ["id", *suite.settings])
+    settings = {key: node.get(key, default) for key, default in suite.settings.items()}
     if not isinstance(settings.get("options", {}), Mapping):
         raise InputError("problem.options is a mapping: add to it with +problem.options.NAME=VALUE.")
     instance = settings.get("instance")

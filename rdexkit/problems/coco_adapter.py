@@ -17,9 +17,10 @@ from rdexkit.core.parameters import integer
 from rdexkit.core.problem import Problem
 from rdexkit.problems.coco_optimum import optimum
 from rdexkit.problems.extras import require
-from rdexkit.problems.ids import COCO_IDS
 from rdexkit.problems.points import as_points
+from rdexkit.problems.suites import Numbering, Suite, register_suite
 
+COCO_IDS = Numbering("COCO", "bbob-constrained-f", 54)
 DIMS = (2, 3, 5, 10, 20, 40)
 MAX_INSTANCE = 100_000
 FAMILIES = (
@@ -134,3 +135,14 @@ class CocoProblem(Problem):
         if self._source is not None and self._source.is_observed:
             raise InputError("An observed COCO problem cannot be copied or saved: its log would miss points.")
         return {**vars(self), "_suite": None, "_source": None}
+
+
+register_suite(
+    Suite(
+        name="coco",
+        summary="COCO's bbob-constrained suite. Needs the coco extra.",
+        build=coco,
+        settings={"dim": 10, "instance": 1},
+        numbering=COCO_IDS,
+    )
+)

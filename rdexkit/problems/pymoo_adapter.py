@@ -10,6 +10,7 @@ from rdexkit.core.errors import InputError
 from rdexkit.core.problem import Problem
 from rdexkit.problems.extras import require
 from rdexkit.problems.points import as_points
+from rdexkit.problems.suites import Suite, register_suite
 
 
 def from_pymoo(problem: Any, *, name: str = "") -> "PymooProblem":
@@ -68,3 +69,19 @@ class PymooProblem(Problem):
 
 def _is_real(vtype: Any) -> bool:
     return not (isinstance(vtype, type) and issubclass(vtype, int | np.integer | np.bool_))
+
+
+def _from_config(id: str, options: dict[str, Any]) -> Problem:
+    if not isinstance(id, str):
+        raise InputError(f"problem.id must name a pymoo problem, such as ackley, not {id!r}.")
+    return from_pymoo(by_name(id, **options), name=id.lower())
+
+
+register_suite(
+    Suite(
+        name="pymoo",
+        summary="Single-objective problems that pymoo knows by name. Needs the pymoo extra.",
+        build=_from_config,
+        settings={"options": {}},
+    )
+)

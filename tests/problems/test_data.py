@@ -13,9 +13,10 @@ from rdexkit.cli.main import main
 from rdexkit.core.errors import InputError
 from rdexkit.problems import cec2017, cec2020
 from rdexkit.problems.cec import fingerprint
+from rdexkit.problems.cec.official import CEC2017
 from rdexkit.problems.data import install, official
 from rdexkit.problems.data.official import parse_numbers
-from rdexkit.problems.data.suites import CEC2017, CEC2020
+from rdexkit.problems.realworld.official import CEC2020
 
 SHIFT = b"1.5 -2.25 3 4e-1\n"
 FILES = {"shift_data_2.txt": SHIFT, "M_2_D10.txt": b"0 1 0 0\n2 0 0 0\n0 0 3 0\n0 0 0 4\n"}

@@ -7,9 +7,9 @@ import numpy as np
 
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.errors import InputError
+from rdexkit.problems.cec.official import CEC2017
 from rdexkit.problems.cec.table import OFFICIAL_DIMS, file_names
 from rdexkit.problems.data.official import digest, parse_numbers, read_bytes
-from rdexkit.problems.data.suites import CEC2017
 
 
 def read_instance(id: int, dim: int, instance: str | os.PathLike[str]) -> tuple[str, FloatArray]:

@@ -16,10 +16,13 @@ from rdexkit.core.problem import Problem, Values
 from rdexkit.problems.cec.files import read_instance
 from rdexkit.problems.cec.fingerprint import code_digest
 from rdexkit.problems.cec.generated import generate
+from rdexkit.problems.cec.official import CEC2017
 from rdexkit.problems.cec.table import MAX_DIM, REVISED, REVISIONS, ROTATION_OF, TABLE
 from rdexkit.problems.data.official import digest
-from rdexkit.problems.ids import CEC2017_IDS
 from rdexkit.problems.points import as_points
+from rdexkit.problems.suites import Facts, Numbering, Suite, register_suite
+
+CEC2017_IDS = Numbering("CEC 2017", "C", 28)
 
 
 def cec2017(
@@ -88,3 +91,22 @@ class Cec2017(Problem):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_kernel": None}
+
+
+def _facts(id: int) -> Facts:
+    entry = TABLE[id]
+    return Facts("cec2017", None, entry.inequalities, entry.equalities, rotated=bool(entry.matrices))
+
+
+register_suite(
+    Suite(
+        name="cec2017",
+        summary="The CEC 2017 constrained suite, which the 2024 to 2026 competitions use.",
+        build=cec2017,
+        settings={"dim": 30, "instance": 1, "revision": 2024},
+        numbering=CEC2017_IDS,
+        check=check_settings,
+        facts=_facts,
+        data=CEC2017,
+    )
+)

@@ -9,7 +9,7 @@ from pathlib import Path
 from rdexkit.core.errors import InputError, RdexkitError
 from rdexkit.core.files import write_atomically
 from rdexkit.problems.data.official import FOLDER_NAMES, OfficialData, read_bytes
-from rdexkit.problems.data.suites import SUITES
+from rdexkit.problems.suites import official_data
 
 MAX_ARCHIVE_BYTES = 64 * 2**20
 """The larger official archive has 1.7 MB."""
@@ -59,13 +59,13 @@ def install(source: str | os.PathLike[str]) -> dict[str, Path]:
     try:
         found = _from_folder(path) if path.is_dir() else _from_archive(path)
         if not found:
-            examples = " or ".join(next(iter(suite.digests)) for suite in SUITES.values())
+            examples = " or ".join(next(iter(suite.digests)) for suite in official_data().values())
             raise InputError(f"{path} has no official data file, such as {examples}.")
         for suite, contents in found:
             for name, content in contents.items():
                 suite.verified(name, content, f"{name} in {path}")
     except InputError as error:
-        archives = " and ".join(suite.url for suite in SUITES.values())
+        archives = " and ".join(suite.url for suite in official_data().values())
         raise InputError(f"{error} Nothing was imported. The official archives are {archives}") from None
     return {suite.name: _keep(suite, contents) for suite, contents in found}
 
@@ -86,7 +86,7 @@ def _keep(suite: OfficialData, contents: dict[str, bytes]) -> Path:
 def _from_folder(path: Path) -> list[tuple[OfficialData, dict[str, bytes]]]:
     return [
         (suite, {name: read_bytes(folder / name) for name in suite.digests})
-        for suite in SUITES.values()
+        for suite in official_data().values()
         if suite.is_in(folder := suite.folder_in(path))
     ]
 
@@ -104,7 +104,7 @@ def _from_archive(path: Path) -> list[tuple[OfficialData, dict[str, bytes]]]:
             by_name = {member.filename.replace("\\", "/").rpartition("/")[2]: member for member in members}
             return [
                 (suite, {name: _read_member(archive, by_name.get(name), name) for name in suite.digests})
-                for suite in SUITES.values()
+                for suite in official_data().values()
                 if by_name.keys() & suite.digests
             ]
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError) as error:

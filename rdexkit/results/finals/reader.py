@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,20 +16,17 @@ from rdexkit.core.limits import MAX_BUDGET, MAX_DIM
 from rdexkit.core.problem import default_budget
 from rdexkit.core.runs import Runs
 from rdexkit.core.tables import blaming, cell_value
+from rdexkit.problems.facts import Facts, facts
+from rdexkit.problems.suites import SUITES
 from rdexkit.results.competition import reader as competition
 from rdexkit.results.competition.signed import ROUNDING, least_violation
 from rdexkit.results.finals.columns import read_rows
 from rdexkit.results.labels import Conditions, checked_label
 
-if TYPE_CHECKING:
-    from rdexkit.problems.facts import Facts
-
-SUITES = {"cec2006": "g", "cec2017": "C", "cec2020": "RC"}
-"""Each suite, and what its problems' names start with."""
-CEC2006_BUDGET = 500_000
 CONDITIONS = ("dim", "budget", "instance", "revision")
 
-_NUMBERED = re.compile(r"(?P<prefix>g|c|rc|f|fun|func|function|problem|)[ _-]?(?P<number>\d{1,9})([.,]0+)?")
+_NUMBERED = re.compile(r"(?P<prefix>[a-z]*)[ _-]?(?P<number>\d{1,9})([.,]0+)?")
+_NO_SUITE = ("", "f", "fun", "func", "function", "problem")
 
 
 def read_finals(
@@ -61,8 +58,8 @@ def read_finals(
     competition.check_conditions(name, dim, revision, budget)
     if violation not in (None, "sum", "mean"):
         raise unknown("kind of violation", violation, ("sum", "mean"))
-    if suite not in (None, *SUITES):
-        raise unknown("suite", suite, SUITES)
+    if suite not in (None, *_prefixes()):
+        raise unknown("suite", suite, _prefixes())
     if not path.is_file():
         raise InputError(f"{path} is not a file." if path.exists() else f"{path} does not exist.")
     stated = dict(zip(CONDITIONS, (dim, budget, instance, revision), strict=True))
@@ -123,13 +120,14 @@ def _grouped(
 def _problem(cell: str, suite: str | None) -> tuple[str, bool]:
     """Return the problem's name as a store has it, and whether the cell left its suite open."""
     match = _NUMBERED.fullmatch(cell.lower())
-    if not match:
+    prefixes = _prefixes()
+    own = match and next((prefix for prefix in prefixes.values() if prefix.lower() == match["prefix"]), None)
+    if not match or not (own or match["prefix"] in _NO_SUITE):
         return checked_label(cell, "problem's name"), False
-    own = next((prefix for prefix in SUITES.values() if prefix.lower() == match["prefix"]), None)
-    if own and suite and own != SUITES[suite]:
+    if own and suite and own != prefixes[suite]:
         raise InputError(f"{cell} is not a problem of {suite}. Leave out --suite.")
-    name = f"{own or SUITES[suite or 'cec2017']}{int(match['number']):02d}"
-    if not _facts(name):
+    name = f"{own or prefixes[suite or 'cec2017']}{int(match['number']):02d}"
+    if not facts(name):
         fix = "" if own or suite else " If the numbers are another suite's, pass --suite cec2020."
         raise InputError(f"there is no problem {name}.{fix}")
     return name, not own
@@ -139,7 +137,7 @@ def _conditions(
     problem: str, cells: dict[str, str], stated: dict[str, str]
 ) -> tuple[Conditions | None, dict[str, Any]]:
     """Return a row's conditions and those that are assumed, or None if others were asked for."""
-    known = _facts(problem)
+    known = facts(problem)
     given = {key: cell for key, cell in cells.items() if cell}
     for key, most in (("dim", MAX_DIM), ("budget", MAX_BUDGET), ("instance", 0), ("revision", 0)):
         if key in given and (whole := _whole(given[key])) is not None:
@@ -166,7 +164,7 @@ def _conditions(
     if known and known.suite == "cec2017":
         usual |= {"instance": competition.INSTANCE} | ({"revision": competition.REVISION} if revised else {})
     elif known:
-        usual["budget"] = known.budget or CEC2006_BUDGET
+        usual["budget"] = known.budget or SUITES[known.suite].published_budget or usual["budget"]
     filled = {"instance": "", **usual, **given}
     conditions = Conditions(
         problem, dim, int(filled["budget"]), filled["instance"], filled["revision"] if revised else ""
@@ -220,7 +218,7 @@ def _as_sums(path: Path, found: list[Runs], stated: str | None) -> list[Runs]:
     }
     converted = []
     for runs in found:
-        known = _facts(runs.problem)
+        known = facts(runs.problem)
         kind, reason = (stated, "") if stated else _usual_kind(known, too_small.get(runs.label))
         count = known.inequalities + known.equalities if known else None
         notes = []
@@ -250,7 +248,7 @@ def _as_sums(path: Path, found: list[Runs], stated: str | None) -> list[Runs]:
     return converted
 
 
-def _usual_kind(known: "Facts | None", too_small: Runs | None) -> tuple[str, str]:
+def _usual_kind(known: Facts | None, too_small: Runs | None) -> tuple[str, str]:
     if not known:
         return "sum", "as everywhere in rdexkit"
     if known.suite != "cec2017":
@@ -260,8 +258,6 @@ def _usual_kind(known: "Facts | None", too_small: Runs | None) -> tuple[str, str
     return "sum", "as in the competitions since 2024"
 
 
-@cache
-def _facts(problem: str) -> "Facts | None":
-    from rdexkit.problems.facts import facts
-
-    return facts(problem)
+def _prefixes() -> dict[str, str]:
+    """Return the suites whose results can be read, and what their problems' names start with."""
+    return {name: one.numbering.prefix for name, one in SUITES.items() if one.facts and one.numbering}

@@ -1,4 +1,4 @@
-"""The official data of CEC 2017 and CEC 2020."""
+"""The official data of CEC 2017."""
 
 from collections.abc import Iterator
 
@@ -42,32 +42,3 @@ CEC2017 = OfficialData(
     sha256="b76a7f4ba0bcf8aedd56dd8c1843cda6d47528e190bc0b3159e83930b252c468",
     digests=dict(_cec2017_digests()),
 )
-
-CEC2020 = OfficialData(
-    name="cec2020",
-    title="CEC 2020",
-    credit="They are by A. Kumar, G. Wu, M. Z. Ali, R. Mallipeddi, P. N. Suganthan and S. Das (2020). "
-    "Use them with problem=cec2020.",
-    url="https://raw.githubusercontent.com/P-N-Suganthan/2020-RW-Constrained-Optimisation/"
-    "a148874a233f9fb8fa82fdae3b5739d1bba7020d/SOFTWARE.zip",
-    sha256="ad5f679d6cf46e690fce27f0e5cd79fdceb3aa4323948adb1b65e4863ed9b825",
-    digests={
-        "FunctionPS1_B.txt": "581e94a6aacd697f",
-        "FunctionPS1_G.txt": "fd5715abe563a9ea",
-        "FunctionPS1_P.txt": "b8798b2c6e2808c5",
-        "FunctionPS1_Q.txt": "08a77cb46da0ebd7",
-        "FunctionPS2_B.txt": "a0c0483926ae9995",
-        "FunctionPS2_G.txt": "be96c9c5b4390510",
-        "FunctionPS2_P.txt": "3abdc0e63a8a8cda",
-        "FunctionPS2_Q.txt": "384d860be43b68e1",
-        "FunctionPS11_B.txt": "f519f410a6e88d4c",
-        "FunctionPS11_G.txt": "048f54531c606726",
-        "FunctionPS11_P.txt": "d4fce3ee22d3e31c",
-        "FunctionPS11_Q.txt": "c0ecdc35ca8212d6",
-        "FunctionPS14_linedata.txt": "042e506fccbace7f",
-        "FunctionRM_dairy.txt": "5be5b18608181741",
-        "FunctionRM_feed.txt": "d08481e373f44f09",
-    },
-)
-
-SUITES = {suite.name: suite for suite in (CEC2017, CEC2020)}
