@@ -4,9 +4,9 @@ import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.branching.base import Branching
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import reserve, uniform_at
+from rdexkit.core.parameters import Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
@@ -22,9 +22,9 @@ class GainShare(Branching):
 
     branches = 2
 
-    def __init__(self, *, after: float = 0.9, fallback: float = 0.7) -> None:
-        self.after = parameters.share("after", after)
-        self.fallback = parameters.share("fallback", fallback)
+    def __init__(self, *, after: Share = 0.9, fallback: Share = 0.7) -> None:
+        self.after = after
+        self.fallback = fallback
         self.rate = self.fallback
 
     def choose(self, targets: IntArray, state: State, out: IntArray | None = None) -> IntArray:

@@ -1,6 +1,7 @@
 """Branches drawn at random, in fixed proportions or by how often each succeeds."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, Stream
 from rdexkit.core.draws import uniform
 from rdexkit.core.errors import InputError
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
@@ -53,9 +55,15 @@ class SuccessBased(Branching):
     The rule of UDE-III, with its `window` and `floor`: Trivedi and Chauhan (2024), arXiv:2410.03992.
     """
 
-    def __init__(self, *, window: int = 25, floor: float = 0.01, count_contests: bool = False) -> None:
-        self.window = parameters.integer("window", window, 1, 1_000_000)
-        self.floor = parameters.positive("floor", floor, 1)
+    def __init__(
+        self,
+        *,
+        window: Annotated[int, Range(1, 1_000_000, search=(5, 200), log=True)] = 25,
+        floor: Annotated[float, Range(0, 1, above=True, search=(0.001, 0.3), log=True)] = 0.01,
+        count_contests: bool = False,
+    ) -> None:
+        self.window = window
+        self.floor = floor
         self.count_contests = bool(count_contests)
         self.weights = np.empty(0)
         self._tallies = np.empty((0, 0, 2), np.int64)

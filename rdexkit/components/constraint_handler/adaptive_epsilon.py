@@ -1,8 +1,10 @@
 """RDEx-CSOP's ε, read from the front's own violations."""
 
+from typing import Annotated
+
 from rdexkit.components.constraint_handler.base import sorted_violations
 from rdexkit.components.constraint_handler.level import LevelHandler
-from rdexkit.core import parameters
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -23,16 +25,16 @@ class AdaptiveEpsilon(LevelHandler):
     def __init__(
         self,
         *,
-        share: float = 0.8,
-        power: float = 2.0,
-        until: float = 0.8,
-        count_from: int = 0,
+        share: Share = 0.8,
+        power: Annotated[float, Range(0, search=(0.5, 10), log=True)] = 2.0,
+        until: Annotated[float, Range(0, 1, search=(0.1, 0.95))] = 0.8,
+        count_from: Annotated[int, Range(0, 1, search=False)] = 0,
         prefer_objective_gain: bool = True,
     ) -> None:
-        self.share = parameters.share("share", share)
-        self.power = parameters.number("power", power, 0)
-        self.until = parameters.share("until", until)
-        self.count_from = parameters.integer("count_from", count_from, 0, 1)
+        self.share = share
+        self.power = power
+        self.until = until
+        self.count_from = count_from
         self.prefer_objective_gain = bool(prefer_objective_gain)
 
     def prepare(self, state: State) -> None:

@@ -1,11 +1,13 @@
 """The method of multipliers, with the search as its inner solver."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler.base import ConstraintHandler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import CONSTRAINTS, OBJECTIVE, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -31,10 +33,16 @@ class AugmentedLagrangian(ConstraintHandler):
 
     has_multipliers = True
 
-    def __init__(self, *, iterations: int = 50, growth: float = 10.0, decrease: float = 0.5) -> None:
-        self.iterations = parameters.integer("iterations", iterations, 1, 10**12)
-        self.growth = parameters.number("growth", growth, 1)
-        self.decrease = parameters.share("decrease", decrease)
+    def __init__(
+        self,
+        *,
+        iterations: Annotated[int, Range(1, 10**12, search=(10, 500), log=True)] = 50,
+        growth: Annotated[float, Range(1, search=(1.5, 30), log=True)] = 10.0,
+        decrease: Share = 0.5,
+    ) -> None:
+        self.iterations = iterations
+        self.growth = growth
+        self.decrease = decrease
         self.multipliers = np.zeros(0)
         self.penalty = 1.0
         self.residual = np.inf

@@ -1,11 +1,13 @@
 """Several handlers that take turns, chosen by how well each has done."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.components.constraint_handler.base import ConstraintHandler
 from rdexkit.components.constraint_handler.composite import CompositeHandler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -35,15 +37,15 @@ class Ensemble(CompositeHandler):
         second: ConstraintHandler | str = "adaptive_penalty",
         third: ConstraintHandler | str | None = None,
         fourth: ConstraintHandler | str | None = None,
-        period: int = 5,
-        rate: float = 0.3,
-        exploration: float = 0.1,
+        period: Annotated[int, Range(1, search=(1, 50), log=True)] = 5,
+        rate: Share = 0.3,
+        exploration: Share = 0.1,
     ) -> None:
         optional = {name: part for name, part in (("third", third), ("fourth", fourth)) if part is not None}
         super().__init__({"first": first, "second": second, **optional})
-        self.period = parameters.integer("period", period, 1)
-        self.rate = parameters.share("rate", rate)
-        self.exploration = parameters.share("exploration", exploration)
+        self.period = period
+        self.rate = rate
+        self.exploration = exploration
         self.merits: dict[str, float] = {}
         """Of the parts that have had a turn."""
         self.median = (np.inf, np.inf)

@@ -1,6 +1,7 @@
 """UDE-III's handler: ε relaxes acceptance, and never the ranking."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler.base import MAX_GAIN, is_finite, sorted_violations
 from rdexkit.components.constraint_handler.level import strict_order
 from rdexkit.components.constraint_handler.rule import RuleHandler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray
+from rdexkit.core.parameters import Range
 from rdexkit.core.population import OBJECTIVE, VIOLATION, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -26,10 +27,16 @@ class EpsilonAcceptance(RuleHandler):
     A reconstruction of UDE-III: Trivedi and Chauhan (2024), arXiv:2410.03992. The defaults are its values.
     """
 
-    def __init__(self, *, until: float = 0.5, depth: float = 6.0, max_power: float = 33.0) -> None:
-        self.until = parameters.share("until", until)
-        self.depth = parameters.number("depth", depth)
-        self.max_power = parameters.number("max_power", max_power, 0)
+    def __init__(
+        self,
+        *,
+        until: Annotated[float, Range(0, 1, search=(0.1, 0.95))] = 0.5,
+        depth: Annotated[float, Range(search=(2, 12))] = 6.0,
+        max_power: Annotated[float, Range(0, search=(3, 100), log=True)] = 33.0,
+    ) -> None:
+        self.until = until
+        self.depth = depth
+        self.max_power = max_power
         self.first_level = self.power = self.level = 0.0
 
     def start(self, state: State) -> None:

@@ -1,8 +1,10 @@
 """Takahama and Sakai's ε, which falls on a fixed schedule."""
 
+from typing import Annotated
+
 from rdexkit.components.constraint_handler.base import sorted_violations
 from rdexkit.components.constraint_handler.level import LevelHandler
-from rdexkit.core import parameters
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -23,10 +25,16 @@ class EpsilonSchedule(LevelHandler):
 
     equal_violations_rank_by_f = True
 
-    def __init__(self, *, share: float = 0.2, power: float = 5.0, until: float = 0.2) -> None:
-        self.share = parameters.share("share", share)
-        self.power = parameters.number("power", power, 0)
-        self.until = parameters.share("until", until)
+    def __init__(
+        self,
+        *,
+        share: Share = 0.2,
+        power: Annotated[float, Range(0, search=(0.5, 10), log=True)] = 5.0,
+        until: Annotated[float, Range(0, 1, search=(0.1, 0.95))] = 0.2,
+    ) -> None:
+        self.share = share
+        self.power = power
+        self.until = until
         self.first_level = 0.0
 
     def start(self, state: State) -> None:

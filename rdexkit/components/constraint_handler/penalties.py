@@ -1,13 +1,14 @@
 """Static, dynamic and adaptive penalties."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler.base import ConstraintHandler, is_finite
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Range
 from rdexkit.core.population import CONSTRAINTS, OBJECTIVE, VIOLATION, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -25,9 +26,14 @@ class StaticPenalty(ConstraintHandler):
     defaults are ours.
     """
 
-    def __init__(self, *, weight: float = 1e6, power: float = 1.0) -> None:
-        self.weight = parameters.positive("weight", weight)
-        self.power = parameters.positive("power", power)
+    def __init__(
+        self,
+        *,
+        weight: Annotated[float, Range(0, above=True, search=(1, 1e12), log=True)] = 1e6,
+        power: Annotated[float, Range(0, above=True, search=(0.5, 2), log=True)] = 1.0,
+    ) -> None:
+        self.weight = weight
+        self.power = power
 
     def score(self, population: Population, state: State) -> FloatArray:
         scores = np.empty(len(population.x))
@@ -45,10 +51,16 @@ class DynamicPenalty(ConstraintHandler):
     values that other programs use under its name. We have not seen the paper, so count them as ours.
     """
 
-    def __init__(self, *, rate: float = 0.5, alpha: float = 2.0, beta: float = 2.0) -> None:
-        self.rate = parameters.number("rate", rate, 1e-12, 1e12)
-        self.alpha = parameters.number("alpha", alpha, 0, 10)
-        self.beta = parameters.positive("beta", beta)
+    def __init__(
+        self,
+        *,
+        rate: Annotated[float, Range(1e-12, 1e12, search=(0.05, 50), log=True)] = 0.5,
+        alpha: Annotated[float, Range(0, 10, search=(0.5, 4))] = 2.0,
+        beta: Annotated[float, Range(0, above=True, search=(0.5, 2), log=True)] = 2.0,
+    ) -> None:
+        self.rate = rate
+        self.alpha = alpha
+        self.beta = beta
         self.weight = math.pow(self.rate, self.alpha)
 
     def prepare(self, state: State) -> None:

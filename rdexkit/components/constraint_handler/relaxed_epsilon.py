@@ -1,8 +1,10 @@
 """An ε that first lets the objective lead, in some attempts."""
 
+from typing import Annotated
+
 from rdexkit.components.constraint_handler.adaptive_epsilon import AdaptiveEpsilon
 from rdexkit.components.constraint_handler.base import sorted_violations
-from rdexkit.core import parameters
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -23,19 +25,19 @@ class RelaxedEpsilon(AdaptiveEpsilon):
     def __init__(
         self,
         *,
-        share: float = 0.8,
-        power: float = 2.0,
-        until: float = 0.8,
-        decades: float = 6.0,
-        floor_until: float = 0.6,
-        first: int = 0,
-        every: int = 2,
+        share: Share = 0.8,
+        power: Annotated[float, Range(0, search=(0.5, 10), log=True)] = 2.0,
+        until: Annotated[float, Range(0, 1, search=(0.1, 0.95))] = 0.8,
+        decades: Annotated[float, Range(0, 300, search=(2, 12))] = 6.0,
+        floor_until: Annotated[float, Range(0, 1, search=(0.1, 0.95))] = 0.6,
+        first: Annotated[int, Range(0, search=False)] = 0,
+        every: Annotated[int, Range(1, search=False)] = 2,
     ) -> None:
         super().__init__(share=share, power=power, until=until)
-        self.decades = parameters.number("decades", decades, 0, 300)
-        self.floor_until = parameters.share("floor_until", floor_until)
-        self.first = parameters.integer("first", first, 0)
-        self.every = parameters.integer("every", every, 1)
+        self.decades = decades
+        self.floor_until = floor_until
+        self.first = first
+        self.every = every
         self.attempt, self.floor = -1, 0.0
 
     def prepare(self, state: State) -> None:

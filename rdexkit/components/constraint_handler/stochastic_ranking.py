@@ -1,16 +1,18 @@
 """Runarsson and Yao's stochastic ranking."""
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler.base import ConstraintHandler, is_finite, overrides
 from rdexkit.components.constraint_handler.level import strict_order
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import uniform
 from rdexkit.core.errors import InputError
 from rdexkit.core.ordering import sort_rows
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import OBJECTIVE, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -39,10 +41,15 @@ class StochasticRanking(ConstraintHandler):
 
     stochastic = True
 
-    def __init__(self, *, probability: float = 0.45, final_probability: float | None = None) -> None:
-        self.probability = parameters.share("probability", probability)
+    def __init__(
+        self,
+        *,
+        probability: Annotated[float, Range(0, 1, search=(0.2, 0.5))] = 0.45,
+        final_probability: Share | None = None,
+    ) -> None:
+        self.probability = probability
         final = probability if final_probability is None else final_probability
-        self.final_probability = parameters.share("final_probability", final)
+        self.final_probability = final
         self.chance = self.probability
 
     def prepare(self, state: State) -> None:

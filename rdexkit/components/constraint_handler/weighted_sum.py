@@ -1,11 +1,13 @@
 """A weighted sum of helper and equivalent objectives."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler.base import ConstraintHandler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Range
 from rdexkit.core.population import OBJECTIVE, VIOLATION, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -24,9 +26,14 @@ class WeightedSum(ConstraintHandler):
     single subproblem, with weights and an e of our own, under which a lower f never scores worse.
     """
 
-    def __init__(self, *, helper: float = 1.0, bias: float = 0.1) -> None:
-        self.helper = parameters.number("helper", helper, 0, 1e12)
-        self.bias = parameters.number("bias", bias, 0, 1e12)
+    def __init__(
+        self,
+        *,
+        helper: Annotated[float, Range(0, 1e12, search=(0.1, 10), log=True)] = 1.0,
+        bias: Annotated[float, Range(0, 1e12, search=(0.01, 1), log=True)] = 0.1,
+    ) -> None:
+        self.helper = helper
+        self.bias = bias
         self.time = 0.0
 
     def prepare(self, state: State) -> None:

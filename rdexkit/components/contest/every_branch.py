@@ -1,11 +1,13 @@
 """UDE-III's contest: the best members try every branch."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.contest.base import Breeding, Contest
-from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, IntArray
+from rdexkit.core.parameters import Range
 from rdexkit.core.population import Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -21,8 +23,8 @@ class EveryBranch(Contest):
     A reconstruction of UDE-III: Trivedi and Chauhan (2024), arXiv:2410.03992.
     """
 
-    def __init__(self, *, leaders: int = 25) -> None:
-        self.leaders = parameters.integer("leaders", leaders, 1)
+    def __init__(self, *, leaders: Annotated[int, Range(1, search=(2, 50), log=True)] = 25) -> None:
+        self.leaders = leaders
 
     def challenge(self, trials: Trials, breeding: Breeding, state: State) -> tuple[IntArray, Trials] | None:
         order, most_rivals = state.front_order, len(trials) * (state.branches - 1)

@@ -1,5 +1,7 @@
 """RDE26-CSOP's second trial for the best targets."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
@@ -8,6 +10,7 @@ from rdexkit.components.crossover.binomial import binomial
 from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, Stream
 from rdexkit.core.draws import below
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -31,25 +34,25 @@ class Race(Contest):
     def __init__(
         self,
         *,
-        share: float = 0.08,
-        guides: float = 0.27,
-        pull: float = 0.62,
-        spread: float = 1.16,
-        min_cr: float = 0.26,
+        share: Annotated[float, Range(0, 1, search=(0.02, 0.5), log=True)] = 0.08,
+        guides: Annotated[float, Range(0, 1, search=(0.05, 1), log=True)] = 0.27,
+        pull: Annotated[float, Range(0, 10, search=(0, 1.5))] = 0.62,
+        spread: Annotated[float, Range(0, 10, search=(0, 2))] = 1.16,
+        min_cr: Share = 0.26,
         max_cr: float = 0.85,
-        until: float = 0.76,
-        feasible: float = 0.48,
-        near: float = 1e-4,
+        until: Share = 0.76,
+        feasible: Share = 0.48,
+        near: Annotated[float, Range(0, search=False)] = 1e-4,
     ) -> None:
-        self.share = parameters.share("share", share)
-        self.guides = parameters.share("guides", guides)
-        self.pull = parameters.number("pull", pull, 0, 10)
-        self.spread = parameters.number("spread", spread, 0, 10)
-        self.min_cr = parameters.share("min_cr", min_cr)
+        self.share = share
+        self.guides = guides
+        self.pull = pull
+        self.spread = spread
+        self.min_cr = min_cr
         self.max_cr = parameters.number("max_cr", max_cr, min_cr, 1)
-        self.until = parameters.share("until", until)
-        self.feasible = parameters.share("feasible", feasible)
-        self.near = parameters.number("near", near, 0)
+        self.until = until
+        self.feasible = feasible
+        self.near = near
         self.open = False
 
     def prepare(self, state: State) -> None:

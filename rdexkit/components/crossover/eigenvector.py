@@ -4,15 +4,16 @@ The linear algebra is in kernels with a fixed order of sums, since BLAS and LAPA
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.crossover.binomial import Binomial
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.draws import uniform
 from rdexkit.core.errors import InputError
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -32,9 +33,11 @@ class Eigenvector(Binomial):
     Guo and Yang (2015), IEEE Transactions on Evolutionary Computation 19(1), 31–49.
     """
 
-    def __init__(self, *, probability: float = 0.5, interval: int = 25) -> None:
-        self.probability = parameters.share("probability", probability)
-        self.interval = parameters.integer("interval", interval, 1)
+    def __init__(
+        self, *, probability: Share = 0.5, interval: Annotated[int, Range(1, search=(5, 100), log=True)] = 25
+    ) -> None:
+        self.probability = probability
+        self.interval = interval
         self._rotating = False
         self._rows = self._columns = np.empty((0, 0))
         """The eigenvectors, both ways round."""

@@ -1,11 +1,13 @@
 """Cells that follow the successful parameters, or stay as they are."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.memory.base import Memory
-from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
@@ -15,9 +17,9 @@ from rdexkit.core.trials import Trials
 class Frozen(Memory):
     """One cell that stays at `f` and `cr`. The defaults are the values that `success_history` starts from."""
 
-    def __init__(self, *, f: float = 0.3, cr: float = 1.0) -> None:
-        self.F = np.array([parameters.share("f", f)])
-        self.CR = np.array([parameters.share("cr", cr)])
+    def __init__(self, *, f: Share = 0.3, cr: Share = 1.0) -> None:
+        self.F = np.array([f])
+        self.CR = np.array([cr])
 
     def learn(self, trials: Trials, state: State) -> None:
         """Keep the cell."""
@@ -38,12 +40,16 @@ class SuccessHistory(Memory):
     """
 
     def __init__(
-        self, *, size: int = 5, initial_f: float = 0.3, initial_cr: float = 1.0, rate: float = 0.5
+        self,
+        *,
+        size: Annotated[int, Range(1, 1_000_000, search=(2, 50), log=True)] = 5,
+        initial_f: Share = 0.3,
+        initial_cr: Share = 1.0,
+        rate: Share = 0.5,
     ) -> None:
-        size = parameters.integer("size", size, 1, 1_000_000)
-        self.F = np.full(size, parameters.share("initial_f", initial_f))
-        self.CR = np.full(size, parameters.share("initial_cr", initial_cr))
-        self.rate = parameters.share("rate", rate)
+        self.F = np.full(size, initial_f)
+        self.CR = np.full(size, initial_cr)
+        self.rate = rate
         self.position = 0
 
     def learn(self, trials: Trials, state: State) -> None:

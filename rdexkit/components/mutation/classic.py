@@ -1,6 +1,6 @@
 """The classic mutations: a base point, plus scaled differences of distinct members of the front."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class _Classic(Mutation):
     base = _RANDOM
     differences: ClassVar[int] = 1
 
-    def __init__(self, *, ranked: str = "none") -> None:
+    def __init__(self, *, ranked: Literal["none", "leading", "all"] = "none") -> None:
         self.ranked = ranked
         self._parents = (self.base != _BEST) + 2 * self.differences
         self._by_rank = ranked_count(ranked, self._parents - self.differences, self._parents)
@@ -88,7 +88,9 @@ class CurrentToRand1(_Classic):
     Wang, Cai and Zhang (2011), IEEE Transactions on Evolutionary Computation 15(1), 55–66, use this form.
     """
 
-    def __init__(self, *, same_factor: bool = False, ranked: str = "none") -> None:
+    def __init__(
+        self, *, same_factor: bool = False, ranked: Literal["none", "leading", "all"] = "none"
+    ) -> None:
         self.same_factor = bool(same_factor)
         self.base = _BY_F if same_factor else _PART_WAY
         super().__init__(ranked=ranked)

@@ -1,5 +1,7 @@
 """JADE's mutation, with its archive of replaced parents."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 
 from rdexkit.compiled import kernel
@@ -7,11 +9,11 @@ from rdexkit.compiled.rows import move_row
 from rdexkit.components.improvement import improved
 from rdexkit.components.mutation.base import Mutation
 from rdexkit.components.mutation.parents import draw_parent, ranked_count
-from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, Stream
 from rdexkit.core.draws import below
 from rdexkit.core.errors import InputError
 from rdexkit.core.limits import MAX_POPULATION
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
@@ -35,18 +37,16 @@ class CurrentToPbest1(Mutation):
     def __init__(
         self,
         *,
-        share: float = 0.11,
-        archive: float = 2.6,
-        min_pool: int = 2,
-        max_pool: int | None = None,
-        ranked: str = "none",
+        share: Annotated[float, Range(0, 1, search=(0.03, 0.6), log=True)] = 0.11,
+        archive: Annotated[float, Range(0, 10, search=(0, 3))] = 2.6,
+        min_pool: Annotated[int, Range(1, MAX_POPULATION, search=False)] = 2,
+        max_pool: Annotated[int, Range(1, MAX_POPULATION)] | None = None,
+        ranked: Literal["none", "leading", "all"] = "none",
     ) -> None:
-        self.share = parameters.share("share", share)
-        self.archive = parameters.number("archive", archive, 0, 10)
-        self.min_pool = parameters.integer("min_pool", min_pool, 1, MAX_POPULATION)
-        self.max_pool = (
-            None if max_pool is None else parameters.integer("max_pool", max_pool, 1, MAX_POPULATION)
-        )
+        self.share = share
+        self.archive = archive
+        self.min_pool = min_pool
+        self.max_pool = max_pool
         if self.max_pool is not None and self.max_pool < self.min_pool:
             raise InputError(f"max_pool must be at least min_pool, which is {min_pool}, not {max_pool}.")
         self.ranked = ranked

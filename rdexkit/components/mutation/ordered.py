@@ -1,13 +1,15 @@
 """RDEx-CSOP's exploitation-biased mutation."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler import is_finite
 from rdexkit.components.mutation.base import Mutation
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import linear_rank
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import OBJECTIVE, Population, copy_row
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -24,10 +26,16 @@ class Ordered(Mutation):
 
     min_size = 2
 
-    def __init__(self, *, share: float = 0.17, decay: float = 0.5, sort_by: str = "objective") -> None:
-        self.share = parameters.share("share", share)
-        self.decay = parameters.share("decay", decay)
-        self.sort_by = parameters.choice("sort_by", sort_by, "objective", "ranking")
+    def __init__(
+        self,
+        *,
+        share: Annotated[float, Range(0, 1, search=(0.05, 0.8), log=True)] = 0.17,
+        decay: Share = 0.5,
+        sort_by: Literal["objective", "ranking"] = "objective",
+    ) -> None:
+        self.share = share
+        self.decay = decay
+        self.sort_by = sort_by
 
     def mutate(
         self, targets: IntArray, F: FloatArray, state: State, out: FloatArray | None = None

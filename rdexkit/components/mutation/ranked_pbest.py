@@ -1,14 +1,15 @@
 """RDEx-CSOP's standard mutation."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.mutation.base import Mutation
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import below, exponential_rank
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -23,9 +24,14 @@ class RankedPbest(Mutation):
 
     min_size = 2
 
-    def __init__(self, *, share: float = 0.3, pressure: float = 7.0) -> None:
-        self.share = parameters.share("share", share)
-        self.pressure = parameters.number("pressure", pressure, 0)
+    def __init__(
+        self,
+        *,
+        share: Annotated[float, Range(0, 1, search=(0.05, 0.8), log=True)] = 0.3,
+        pressure: Annotated[float, Range(0, search=(1, 30), log=True)] = 7.0,
+    ) -> None:
+        self.share = share
+        self.pressure = pressure
 
     def mutate(
         self, targets: IntArray, F: FloatArray, state: State, out: FloatArray | None = None

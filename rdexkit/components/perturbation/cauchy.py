@@ -1,13 +1,15 @@
 """A Cauchy step on the coordinates kept from the target, or none."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.compiled.rows import move_row
 from rdexkit.components.perturbation.base import Perturbation
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, Stream
 from rdexkit.core.draws import cauchy_quantile, reserve, uniform, uniform_at
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -30,9 +32,14 @@ class CauchyPerturbation(Perturbation):
     The steps follow a Cauchy distribution of width `scale`: most are small, and a few are very large.
     """
 
-    def __init__(self, *, probability: float = 0.2, scale: float = 0.1) -> None:
-        self.probability = parameters.share("probability", probability)
-        self.scale = parameters.number("scale", scale, 0)
+    def __init__(
+        self,
+        *,
+        probability: Share = 0.2,
+        scale: Annotated[float, Range(0, search=(0.001, 1), log=True)] = 0.1,
+    ) -> None:
+        self.probability = probability
+        self.scale = scale
 
     def perturb(self, parents: FloatArray, state: State, out: FloatArray | None = None) -> FloatArray:
         out = np.empty(parents.shape) if out is None else out

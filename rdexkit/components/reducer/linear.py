@@ -1,7 +1,9 @@
 """A front that shrinks in a straight line, or not at all."""
 
+from typing import Annotated
+
 from rdexkit.components.reducer.base import Reducer
-from rdexkit.core import parameters
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -18,8 +20,8 @@ class Constant(Reducer):
 class Linear(Reducer):
     """N = ⌊N0 + (minimum − N0)·t⌋ (Eq. 17)."""
 
-    def __init__(self, *, minimum: int = 4) -> None:
-        self.minimum = parameters.integer("minimum", minimum, 1)
+    def __init__(self, *, minimum: Annotated[int, Range(1, search=(4, 100), log=True)] = 4) -> None:
+        self.minimum = minimum
 
     def next_size(self, state: State) -> int:
         first, budget, current = state.initial_size, state.attempt_budget, len(state.front.x)

@@ -1,7 +1,9 @@
 """A front that shrinks along a curve."""
 
+from typing import Annotated
+
 from rdexkit.components.reducer.base import Reducer
-from rdexkit.core import parameters
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -14,8 +16,8 @@ class Nonlinear(Reducer):
     Computation, 809–816. The default `minimum` is RDEx-CSOP's.
     """
 
-    def __init__(self, *, minimum: int = 4) -> None:
-        self.minimum = parameters.integer("minimum", minimum, 1)
+    def __init__(self, *, minimum: Annotated[int, Range(1, search=(4, 100), log=True)] = 4) -> None:
+        self.minimum = minimum
 
     def next_size(self, state: State) -> int:
         t, fall = state.progress, max(state.initial_size - self.minimum, 0)

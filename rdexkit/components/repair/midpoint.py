@@ -4,8 +4,8 @@ import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.repair.base import Repair
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.parameters import Share
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -14,8 +14,8 @@ from rdexkit.core.state import State
 class Midpoint(Repair):
     """Go from the target toward the crossed bound, by the share `step` of the way (Eq. 13)."""
 
-    def __init__(self, *, step: float = 0.5) -> None:
-        self.step = parameters.share("step", step)
+    def __init__(self, *, step: Share = 0.5) -> None:
+        self.step = step
 
     def repair(
         self, trials: FloatArray, parents: FloatArray, state: State, out: FloatArray | None = None

@@ -1,10 +1,11 @@
 """The ring of the released program, and one-to-one replacement."""
 
+from typing import Literal
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.replacement.base import Replacement
-from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, IntArray, Stream
 from rdexkit.core.draws import reserve, uniform_at
 from rdexkit.core.registry import register
@@ -14,8 +15,8 @@ from rdexkit.core.state import State
 class _Targeting(Replacement):
     """Targets are `random`, with replacement, or `each` member once."""
 
-    def __init__(self, *, targets: str) -> None:
-        self.targets = parameters.choice("targets", targets, "random", "each")
+    def __init__(self, *, targets: Literal["random", "each"]) -> None:
+        self.targets = targets
 
     def choose_targets(self, state: State, out: IntArray | None = None) -> IntArray:
         out = np.empty(len(state.front.x), np.int64) if out is None else out
@@ -31,7 +32,7 @@ class OneToOne(_Targeting):
     random, so a member may be drawn twice.
     """
 
-    def __init__(self, *, targets: str = "each") -> None:
+    def __init__(self, *, targets: Literal["random", "each"] = "each") -> None:
         super().__init__(targets=targets)
 
     def choose_slots(
@@ -50,7 +51,7 @@ class Ring(_Targeting):
     This is the released program's reading of Eq. 9. `targets` is as in `one_to_one`.
     """
 
-    def __init__(self, *, targets: str = "random") -> None:
+    def __init__(self, *, targets: Literal["random", "each"] = "random") -> None:
         super().__init__(targets=targets)
         self.cursor = 0
 

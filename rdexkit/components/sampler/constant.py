@@ -1,11 +1,14 @@
 """Samplers whose F does not learn."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 
 from rdexkit.components.sampler.base import Sampler
 from rdexkit.components.sampler.success_rate import sample_normal
 from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray
+from rdexkit.core.parameters import Range, Share, Spread
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -18,9 +21,9 @@ class Fixed(Sampler):
     values, as in Tanabe and Fukunaga's review of parameter control in DE (IEEE Transactions on Cybernetics).
     """
 
-    def __init__(self, *, f: float = 0.5, cr: float = 0.9) -> None:
-        self.f = parameters.number("f", f, 0, 2)
-        self.cr = parameters.share("cr", cr)
+    def __init__(self, *, f: Annotated[float, Range(0, 2, search=(0.2, 1))] = 0.5, cr: Share = 0.9) -> None:
+        self.f = f
+        self.cr = cr
 
     def sample(self, targets: IntArray, state: State) -> tuple[FloatArray, FloatArray]:
         return np.full(len(targets), self.f), np.full(len(targets), self.cr)
@@ -37,12 +40,17 @@ class Dither(Sampler):
     """
 
     def __init__(
-        self, *, low: float = 0.5, high: float = 1.0, cr: float = 0.9, per: str = "generation"
+        self,
+        *,
+        low: Annotated[float, Range(0, 2, search=(0.1, 0.8))] = 0.5,
+        high: Annotated[float, Range(0, 2, search=(0.5, 1.2))] = 1.0,
+        cr: Share = 0.9,
+        per: Literal["generation", "trial"] = "generation",
     ) -> None:
-        self.low = parameters.number("low", low, 0, 2)
+        self.low = low
         self.high = parameters.number("high", high, self.low, 2)
-        self.cr = parameters.share("cr", cr)
-        self.per = parameters.choice("per", per, "generation", "trial")
+        self.cr = cr
+        self.per = per
         self._drawn = (-1, self.low)
         """A generation, and its F."""
 
@@ -63,10 +71,16 @@ class FixedF(Sampler):
     a random cell of the shared memory, clipped to [0, 1]. The default `f` is ours.
     """
 
-    def __init__(self, *, f: float = 0.5, f_sigma: float = 0.05, cr_sigma: float = 0.1) -> None:
-        self.f = parameters.share("f", f)
-        self.f_sigma = parameters.number("f_sigma", f_sigma, 0, 10)
-        self.cr_sigma = parameters.number("cr_sigma", cr_sigma, 0, 10)
+    def __init__(
+        self,
+        *,
+        f: Annotated[float, Range(0, 1, search=(0.2, 1))] = 0.5,
+        f_sigma: Spread = 0.05,
+        cr_sigma: Spread = 0.1,
+    ) -> None:
+        self.f = f
+        self.f_sigma = f_sigma
+        self.cr_sigma = cr_sigma
 
     def sample(self, targets: IntArray, state: State) -> tuple[FloatArray, FloatArray]:
         F, CR = np.empty(len(targets)), np.empty(len(targets))

@@ -1,5 +1,7 @@
 """jDE's parameters, which each member carries and hands on."""
 
+from typing import Annotated
+
 from rdexkit.compiled import kernel
 from rdexkit.components.improvement import improved
 from rdexkit.components.members import MemberTable, find_serial
@@ -7,6 +9,7 @@ from rdexkit.components.sampler.base import Sampler
 from rdexkit.core import parameters
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, Stream
 from rdexkit.core.draws import uniform
+from rdexkit.core.parameters import Range, Share
 from rdexkit.core.population import SERIAL, Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -28,20 +31,18 @@ class Jde(Sampler):
     def __init__(
         self,
         *,
-        tau_f: float = 0.1,
-        tau_cr: float = 0.1,
-        f_low: float = 0.1,
-        f_high: float = 1.0,
-        initial_f: float = 0.5,
-        initial_cr: float = 0.9,
+        tau_f: Annotated[float, Range(0, 1, search=(0.02, 0.5), log=True)] = 0.1,
+        tau_cr: Annotated[float, Range(0, 1, search=(0.02, 0.5), log=True)] = 0.1,
+        f_low: Annotated[float, Range(0, 2, search=(0, 0.5))] = 0.1,
+        f_high: Annotated[float, Range(0, 2, search=(0.5, 1.2))] = 1.0,
+        initial_f: Annotated[float, Range(0, 2, search=(0.1, 1))] = 0.5,
+        initial_cr: Share = 0.9,
     ) -> None:
-        self.tau_f = parameters.share("tau_f", tau_f)
-        self.tau_cr = parameters.share("tau_cr", tau_cr)
-        self.f_low = parameters.number("f_low", f_low, 0, 2)
+        self.tau_f = tau_f
+        self.tau_cr = tau_cr
+        self.f_low = f_low
         self.f_high = parameters.number("f_high", f_high, self.f_low, 2)
-        self.table = MemberTable(
-            [parameters.number("initial_f", initial_f, 0, 2), parameters.share("initial_cr", initial_cr)]
-        )
+        self.table = MemberTable([initial_f, initial_cr])
 
     def sample(self, targets: IntArray, state: State) -> tuple[FloatArray, FloatArray]:
         F, CR = self.table.read(state.front, targets).T.copy()

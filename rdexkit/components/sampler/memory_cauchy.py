@@ -4,9 +4,9 @@ import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.sampler.base import Sampler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import below, cauchy, normal
+from rdexkit.core.parameters import Share, Spread
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -25,23 +25,23 @@ class MemoryCauchy(Sampler):
     def __init__(
         self,
         *,
-        f_scale: float = 0.1,
-        cr_sigma: float = 0.1,
-        extra_f: float = 0.4,
-        extra_cr: float = 0.9,
-        early_floor: float = 0.7,
-        early_until: float = 0.25,
-        late_floor: float = 0.6,
-        late_until: float = 0.5,
+        f_scale: Spread = 0.1,
+        cr_sigma: Spread = 0.1,
+        extra_f: Share = 0.4,
+        extra_cr: Share = 0.9,
+        early_floor: Share = 0.7,
+        early_until: Share = 0.25,
+        late_floor: Share = 0.6,
+        late_until: Share = 0.5,
     ) -> None:
-        self.f_scale = parameters.number("f_scale", f_scale, 0, 10)
-        self.cr_sigma = parameters.number("cr_sigma", cr_sigma, 0, 10)
-        self.extra_f = parameters.share("extra_f", extra_f)
-        self.extra_cr = parameters.share("extra_cr", extra_cr)
-        self.early_floor = parameters.share("early_floor", early_floor)
-        self.early_until = parameters.share("early_until", early_until)
-        self.late_floor = parameters.share("late_floor", late_floor)
-        self.late_until = parameters.share("late_until", late_until)
+        self.f_scale = f_scale
+        self.cr_sigma = cr_sigma
+        self.extra_f = extra_f
+        self.extra_cr = extra_cr
+        self.early_floor = early_floor
+        self.early_until = early_until
+        self.late_floor = late_floor
+        self.late_until = late_until
 
     def sample(
         self, targets: IntArray, state: State, out: tuple[FloatArray, FloatArray] | None = None

@@ -1,5 +1,7 @@
 """JADE and SHADE: F and CR around means of the successful ones, in cells of the sampler's own."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 
 from rdexkit.compiled import kernel
@@ -7,9 +9,9 @@ from rdexkit.components.constraint_handler import MAX_GAIN, is_finite
 from rdexkit.components.improvement import improved
 from rdexkit.components.members import find_serial
 from rdexkit.components.sampler.base import Sampler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import below, cauchy, normal
+from rdexkit.core.parameters import Range, Share, Spread
 from rdexkit.core.population import CONSTRAINTS, OBJECTIVE, REPORTED, SERIAL
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -32,11 +34,10 @@ class _CellSampler(Sampler):
     def __init__(
         self, size: int, initial_f: float, initial_cr: float, f_scale: float, cr_sigma: float
     ) -> None:
-        size = parameters.integer("size", size, 1, 1_000_000)
-        self.F = np.full(size, parameters.positive("initial_f", initial_f, 1))
-        self.CR = np.full(size, parameters.share("initial_cr", initial_cr))
-        self.f_scale = parameters.positive("f_scale", f_scale, 10)
-        self.cr_sigma = parameters.number("cr_sigma", cr_sigma, 0, 10)
+        self.F = np.full(size, initial_f)
+        self.CR = np.full(size, initial_cr)
+        self.f_scale = f_scale
+        self.cr_sigma = cr_sigma
         self.position = 0
 
     def sample(
@@ -85,14 +86,14 @@ class Jade(_CellSampler):
     def __init__(
         self,
         *,
-        rate: float = 0.1,
-        initial_f: float = 0.5,
-        initial_cr: float = 0.5,
-        f_scale: float = 0.1,
-        cr_sigma: float = 0.1,
+        rate: Annotated[float, Range(0, 1, search=(0.02, 0.5), log=True)] = 0.1,
+        initial_f: Annotated[float, Range(0, 1, above=True, search=(0.1, 1))] = 0.5,
+        initial_cr: Share = 0.5,
+        f_scale: Annotated[float, Range(0, 10, above=True, search=(0.01, 0.5), log=True)] = 0.1,
+        cr_sigma: Spread = 0.1,
     ) -> None:
         super().__init__(1, initial_f, initial_cr, f_scale, cr_sigma)
-        self.rate = parameters.share("rate", rate)
+        self.rate = rate
 
     def _weights(self, trials: Trials) -> FloatArray:
         return improved(trials).astype(np.float64)
@@ -117,20 +118,20 @@ class Shade(_CellSampler):
     def __init__(
         self,
         *,
-        size: int = 100,
-        initial_f: float = 0.5,
-        initial_cr: float = 0.5,
-        f_scale: float = 0.1,
-        cr_sigma: float = 0.1,
-        cr_mean: str = "arithmetic",
+        size: Annotated[int, Range(1, 1_000_000, search=(2, 200), log=True)] = 100,
+        initial_f: Annotated[float, Range(0, 1, above=True, search=(0.1, 1))] = 0.5,
+        initial_cr: Share = 0.5,
+        f_scale: Annotated[float, Range(0, 10, above=True, search=(0.01, 0.5), log=True)] = 0.1,
+        cr_sigma: Spread = 0.1,
+        cr_mean: Literal["arithmetic", "lehmer"] = "arithmetic",
         terminal: bool = False,
         sticky: bool = True,
-        fixed_cr: float | None = None,
+        fixed_cr: Share | None = None,
     ) -> None:
         super().__init__(size, initial_f, initial_cr, f_scale, cr_sigma)
-        self.lehmer_cr = parameters.choice("cr_mean", cr_mean, "arithmetic", "lehmer") == "lehmer"
+        self.lehmer_cr = cr_mean == "lehmer"
         self.terminal, self.sticky = bool(terminal), bool(sticky)
-        self.fixed_cr = None if fixed_cr is None else parameters.share("fixed_cr", fixed_cr)
+        self.fixed_cr = fixed_cr
 
 
 @register("leader_shade")
@@ -147,17 +148,17 @@ class LeaderShade(_CellSampler):
     def __init__(
         self,
         *,
-        leaders: int = 25,
-        size: int = 100,
-        initial_f: float = 0.5,
-        initial_cr: float = 0.5,
-        f_scale: float = 0.1,
-        cr_sigma: float = 0.1,
-        fixed_cr: float | None = None,
+        leaders: Annotated[int, Range(1, search=(2, 50), log=True)] = 25,
+        size: Annotated[int, Range(1, 1_000_000, search=(2, 200), log=True)] = 100,
+        initial_f: Annotated[float, Range(0, 1, above=True, search=(0.1, 1))] = 0.5,
+        initial_cr: Share = 0.5,
+        f_scale: Annotated[float, Range(0, 10, above=True, search=(0.01, 0.5), log=True)] = 0.1,
+        cr_sigma: Spread = 0.1,
+        fixed_cr: Share | None = None,
     ) -> None:
         super().__init__(size, initial_f, initial_cr, f_scale, cr_sigma)
-        self.leaders = parameters.integer("leaders", leaders, 1)
-        self.fixed_cr = None if fixed_cr is None else parameters.share("fixed_cr", fixed_cr)
+        self.leaders = leaders
+        self.fixed_cr = fixed_cr
         self._serials = np.empty(0)
 
     def prepare(self, state: State) -> None:

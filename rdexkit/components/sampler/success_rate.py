@@ -1,12 +1,14 @@
 """RDEx-CSOP's parameters for the standard branch."""
 
+from typing import Annotated
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.sampler.base import Sampler
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import below, normal
+from rdexkit.core.parameters import Range, Spread
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -20,10 +22,16 @@ class SuccessRate(Sampler):
     memory, and is clipped to [0, 1]. The standard deviations are `f_sigma` and `cr_sigma`.
     """
 
-    def __init__(self, *, exponent: float = 1 / 3, f_sigma: float = 0.05, cr_sigma: float = 0.1) -> None:
-        self.exponent = parameters.number("exponent", exponent, 0)
-        self.f_sigma = parameters.number("f_sigma", f_sigma, 0, 10)
-        self.cr_sigma = parameters.number("cr_sigma", cr_sigma, 0, 10)
+    def __init__(
+        self,
+        *,
+        exponent: Annotated[float, Range(0, search=(0.1, 1), log=True)] = 1 / 3,
+        f_sigma: Spread = 0.05,
+        cr_sigma: Spread = 0.1,
+    ) -> None:
+        self.exponent = exponent
+        self.f_sigma = f_sigma
+        self.cr_sigma = cr_sigma
 
     def sample(
         self, targets: IntArray, state: State, out: tuple[FloatArray, FloatArray] | None = None

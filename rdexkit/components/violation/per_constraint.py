@@ -1,12 +1,12 @@
 """Measures that weigh the constraints against each other: the worst one, and a mean on a common scale."""
 
 import sys
+from typing import Literal
 
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.violation.base import Violation
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -21,8 +21,8 @@ class MaxViolation(Violation):
     An equality past its tolerance counts in `full`, as abs(h), or by its `excess`, abs(h) − tolerance.
     """
 
-    def __init__(self, *, equality: str = "full") -> None:
-        self.equality = parameters.choice("equality", equality, "full", "excess")
+    def __init__(self, *, equality: Literal["full", "excess"] = "full") -> None:
+        self.equality = equality
 
     def measure(
         self, g: FloatArray, h: FloatArray, state: State, out: FloatArray | None = None
@@ -40,8 +40,8 @@ class NormalisedViolation(Violation):
     because points measured at different times are compared. `equality` is as in `max`. This scaling is ours.
     """
 
-    def __init__(self, *, equality: str = "full") -> None:
-        self.equality = parameters.choice("equality", equality, "full", "excess")
+    def __init__(self, *, equality: Literal["full", "excess"] = "full") -> None:
+        self.equality = equality
         self.scales = np.empty(0)
 
     def measure(

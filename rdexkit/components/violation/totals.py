@@ -1,10 +1,11 @@
 """The mean and the sum of the constraints' violations."""
 
+from typing import Literal
+
 import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components.violation.base import Violation
-from rdexkit.core import parameters
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -19,8 +20,8 @@ class SumViolation(Violation):
 
     averaged = False
 
-    def __init__(self, *, equality: str = "full") -> None:
-        self.equality = parameters.choice("equality", equality, "full", "excess")
+    def __init__(self, *, equality: Literal["full", "excess"] = "full") -> None:
+        self.equality = equality
 
     def measure(
         self, g: FloatArray, h: FloatArray, state: State, out: FloatArray | None = None
