@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from rdexkit.compiled import kernel
 from rdexkit.compiled.rows import move_row
-from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, set_writable
+from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, read_only, set_writable
 
 OBJECTIVE, VIOLATION, REPORTED, SERIAL, CONSTRAINTS = range(5)
 """Columns of `Population.values`: f, `violation`, `reported_violation`, `serial`, and then g and h."""
@@ -24,6 +24,12 @@ class Population:
     """
 
     __slots__ = ("inequalities", "last_order", "values", "writable", "x")
+
+    members: IntArray | None = None
+    """In a comparison or a contest: the row of the front for which each point competes, (N,).
+
+    A target and its trials have the same one. It is None where points are ranked for the whole front.
+    """
 
     def __init__(self, x: FloatArray, values: FloatArray, inequalities: int) -> None:
         self.x = x
@@ -74,6 +80,9 @@ class Population:
             np.concatenate([part.x for part in parts]),
             np.concatenate([part.values for part in parts]),
         )
+        members = [part.members for part in parts if part.members is not None]
+        if len(members) == len(parts):
+            return Contenders(x, values, parts[0].inequalities, np.concatenate(members))
         return cls(x, values, parts[0].inequalities)
 
     def __len__(self) -> int:
@@ -135,6 +144,10 @@ class Population:
         view.last_order, view.writable = self.last_order, self
         return view
 
+    def for_members(self, members: IntArray) -> "Population":
+        """Return the same points, uncopied, as competing for these rows of the front."""
+        return Contenders(self.x, self.values, self.inequalities, members)
+
     def put(self, rows: IntArray, points: "Population") -> None:
         """Overwrite the given rows."""
         self.x[rows] = points.x
@@ -147,6 +160,30 @@ class Population:
 
     def __repr__(self) -> str:
         return f"<Population of {len(self)}, D = {self.x.shape[1]}>"
+
+
+class Contenders(Population):
+    """Points whose `members` are known. Copies and selections keep them."""
+
+    __slots__ = ("members",)
+    members: IntArray
+
+    def __init__(self, x: FloatArray, values: FloatArray, inequalities: int, members: IntArray) -> None:
+        Population.__init__(self, x, values, inequalities)
+        self.members = members
+
+    def take(self, rows: IntArray) -> Population:
+        x, values = self.x.take(rows, 0), self.values.take(rows, 0)
+        return Contenders(x, values, self.inequalities, self.members.take(rows))
+
+    def copy(self) -> Population:
+        return Contenders(self.x.copy(), self.values.copy(), self.inequalities, self.members.copy())
+
+    def read_only(self) -> Population:
+        return super().read_only().for_members(read_only(self.members))
+
+    def __getstate__(self) -> tuple[None, dict[str, object]]:
+        return None, super().__getstate__()[1] | {"members": self.members}
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Trials of several branches, sorted so that each branch's components get theirs in one call."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from rdexkit.compiled import kernel
 from rdexkit.compiled.rows import move_row
 from rdexkit.core.arrays import FloatArray, IntArray, read_only
+from rdexkit.engine.buffers import Batch
 
 MIXED, UNKNOWN = -1, -2
 _MAX_REMEMBERED = 256
@@ -22,6 +24,16 @@ class Group(NamedTuple):
     donors_out: FloatArray
 
 
+class Finish(NamedTuple):
+    """The trials of one branch: what its crossover and its repair read, and what they fill."""
+
+    branch: int
+    inputs: tuple[FloatArray, ...]
+    """The perturbed targets, the donors, CR, the crossed points and the targets."""
+    cross_out: tuple[FloatArray, FloatArray]
+    x_out: FloatArray
+
+
 class BranchSorter:
     """Working arrays for `count` trials in the order of their branches."""
 
@@ -32,6 +44,12 @@ class BranchSorter:
         self._ends = np.empty(branches, np.int64)
         self._groups: dict[bytes, list[Group]] = {}
         """By where the branches end. Making the views anew would cost more than a small batch's work."""
+        self._finishes: dict[tuple[int, int, int], Finish] = {}
+
+    @cached_property
+    def _stages(self) -> tuple[FloatArray, FloatArray]:
+        """For branches with their own operators: (perturbed, crossed, parents, x), and (CR, donor_share)."""
+        return np.full((4, *self._donors.shape), np.nan), np.full((2, len(self._F)), np.nan)
 
     def split(self, branch: IntArray, targets: IntArray, F: FloatArray) -> list[Group]:
         """Return a group for each branch that has trials."""
@@ -54,6 +72,28 @@ class BranchSorter:
     def collect_donors(self, donors: FloatArray) -> None:
         """Put what the mutations have made into the trials' own order."""
         _scatter_rows(self._donors, self._rows, donors)
+
+    def split_again(self, batch: Batch) -> list[Finish]:
+        """Sort a batch's later stages as the last `split` did, which made its donors."""
+        trials, (points, numbers) = batch.trials, self._stages
+        _gather(batch.scratch.perturbed, trials.parents.x, trials.CR, self._rows, points, numbers)
+        ends = self._ends.tolist()
+        spans = [(b, start, end) for b, (start, end) in enumerate(zip([0, *ends], ends, strict=False))]
+        return [self._finishes.get(span) or self._finish(*span) for span in spans if span[2] > span[1]]
+
+    def collect_trials(self, batch: Batch) -> None:
+        """Put what the crossovers and the repairs have made into the trials' own order."""
+        _scatter_trials(*self._stages, self._rows, *batch.cross_out, batch.x_out)
+
+    def _finish(self, branch: int, start: int, end: int) -> Finish:
+        if len(self._finishes) == 4 * _MAX_REMEMBERED:
+            self._finishes.clear()
+        rows, (points, numbers) = slice(start, end), self._stages
+        perturbed, crossed, parents = points[0, rows], points[1, rows], points[2, rows]
+        inputs = tuple(map(read_only, (perturbed, self._donors[rows], numbers[0, rows], crossed, parents)))
+        finish = Finish(branch, inputs, (crossed, numbers[1, rows]), points[3, rows])
+        self._finishes[branch, start, end] = finish
+        return finish
 
     def _group(self, branch: int, rows: slice) -> Group:
         targets, F = self._readable
@@ -103,3 +143,35 @@ def _scatter_rows(x: FloatArray, rows: IntArray, out: FloatArray) -> None:
     """out[rows] = x."""
     for i in range(len(rows)):
         move_row(x, i, out, rows[i])
+
+
+@kernel
+def _gather(
+    perturbed: FloatArray,
+    parents: FloatArray,
+    CR: FloatArray,
+    rows: IntArray,
+    points: FloatArray,
+    numbers: FloatArray,
+) -> None:
+    """points[0], points[2], numbers[0] = perturbed[rows], parents[rows], CR[rows]."""
+    for i in range(len(rows)):
+        move_row(perturbed, rows[i], points[0], i)
+        move_row(parents, rows[i], points[2], i)
+        numbers[0, i] = CR[rows[i]]
+
+
+@kernel
+def _scatter_trials(
+    points: FloatArray,
+    numbers: FloatArray,
+    rows: IntArray,
+    crossed: FloatArray,
+    share: FloatArray,
+    x: FloatArray,
+) -> None:
+    """crossed[rows], x[rows], share[rows] = points[1], points[3], numbers[1]."""
+    for i in range(len(rows)):
+        move_row(points[1], i, crossed, rows[i])
+        move_row(points[3], i, x, rows[i])
+        share[rows[i]] = numbers[1, i]

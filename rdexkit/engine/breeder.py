@@ -1,5 +1,7 @@
 """From targets to trials: parameters, mutation, perturbation, crossover and repair (Eqs. 10–14)."""
 
+from typing import Any
+
 import numpy as np
 
 from rdexkit.compiled import kernel
@@ -21,6 +23,9 @@ _MAX_SORTERS = 8
 class Breeder:
     """Calls the components that make trials. A contest gets it as `breeding`, to make rivals with."""
 
+    _finishers: tuple[tuple[Any, Any], ...] = ()
+    """Each branch's crossover and repair, if any branch has its own."""
+
     def __init__(self, algorithm: Algorithm) -> None:
         self.algorithm = algorithm
         self._replacement = with_out(algorithm.replacement, "choose_targets")
@@ -30,6 +35,14 @@ class Breeder:
         self._perturbation = with_out(algorithm.perturbation, "perturb")
         self._crossover = with_out(algorithm.crossover, "cross")
         self._repair = with_out(algorithm.repair, "repair")
+        if any(branch.crossover or branch.repair for branch in algorithm.used_branches):
+            self._finishers = tuple(
+                (
+                    with_out(b.crossover or algorithm.crossover, "cross"),
+                    with_out(b.repair or algorithm.repair, "repair"),
+                )
+                for b in algorithm.used_branches
+            )
         self._sorters: dict[int, BranchSorter] = {}
 
     def plan(self, generation: Generation, state: State) -> None:
@@ -58,8 +71,14 @@ class Breeder:
             self._mutations[branch].mutate(trials.targets, trials.F, state, scratch.donors_out)
         parents = trials.parents.x
         self._perturbation.perturb(parents, state, scratch.perturbed_out)
-        self._crossover.cross(scratch.perturbed, scratch.donors, trials.CR, state, batch.cross_out)
-        self._repair.repair(scratch.crossed, parents, state, batch.x_out)
+        if branch == MIXED and self._finishers:
+            self._finish_by_branch(batch, state)
+        else:
+            crossover, repair = (
+                self._finishers[branch] if self._finishers else (self._crossover, self._repair)
+            )
+            crossover.cross(scratch.perturbed, scratch.donors, trials.CR, state, batch.cross_out)
+            repair.repair(scratch.crossed, parents, state, batch.x_out)
         if not all_inside(trials.x, state.lower, state.upper):
             raise faults.trial_outside(self.algorithm, batch, state)
 
@@ -85,6 +104,15 @@ class Breeder:
         for number, targets, F, _, own_donors in sorter.split(trials.branch, trials.targets, trials.F):
             self._mutations[number].mutate(targets, F, state, own_donors)
         sorter.collect_donors(donors)
+
+    def _finish_by_branch(self, batch: Batch, state: State) -> None:
+        """Cross and repair each branch's trials, which the sorter has just been given for their mutations."""
+        sorter = self._sorters[len(batch.x_out)]
+        for number, (perturbed, donors, CR, crossed, parents), cross_out, x_out in sorter.split_again(batch):
+            crossover, repair = self._finishers[number]
+            crossover.cross(perturbed, donors, CR, state, cross_out)
+            repair.repair(crossed, parents, state, x_out)
+        sorter.collect_trials(batch)
 
     def _new_sorter(self, count: int, state: State) -> BranchSorter:
         if len(self._sorters) == _MAX_SORTERS:

@@ -48,6 +48,9 @@ class Batch:
 
     def __init__(self, trials: Trials, trials_out: Trials, rows: slice, scratch: Scratch) -> None:
         self.trials, self.scratch = trials, scratch
+        self.targets = trials.parents.for_members(trials.targets)
+        self.points = trials.points.for_members(trials.targets)
+        """The two sides of the comparison, as the handler gets them."""
         parents, points = trials_out.parents, trials_out.points
         self.parents_x_out, self.parents_values_out = parents.x[rows], parents.values[rows]
         self.x_out = points.x[rows]

@@ -1,10 +1,11 @@
-"""Batches in which a contest gives some trials rivals. Of each group, one trial meets the target."""
+"""A contest's further trials: rivals, of which one of each group meets the target, and rematches."""
 
 from typing import Any
 
 import numpy as np
 
 from rdexkit.compiled import kernel
+from rdexkit.components.contest import Breeding
 from rdexkit.core import checks
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, read_only, set_writable
 from rdexkit.core.checks import BOOL, FLOAT, INT, array
@@ -21,28 +22,29 @@ _COLUMNS = (("targets", INT), ("F", FLOAT), ("CR", FLOAT), ("donor_share", FLOAT
 class Contests:
     """Checks the contest's rivals, and keeps them until the generation ends."""
 
+    rematches: tuple[Trials, ...] = ()
+    """Those of the current generation that have been settled."""
+    rematched = 0
+    """How many trials they hold."""
+
     def __init__(self, algorithm: Algorithm) -> None:
         self._contest = algorithm.contest
         self._handler = with_out(algorithm.constraint_handler, "compare")
         self.rivals: tuple[IntArray, Trials] | None = None
-        """While they are being evaluated: the challenged rows, and the batch followed by its rivals."""
+        """While they are being evaluated: the challenged rows, and the batch followed by its rivals.
+
+        A rematch has no challenged rows.
+        """
         self._settled: dict[int, Trials] = {}
 
     def add_rivals(self, challenge: Any, batch: Batch, state: State) -> FloatArray:
         """Return the batch's points, followed by those of the rivals."""
         contest, own = self._contest, batch.trials
         rows, rivals = checks.pair(challenge, contest, "challenge", "(rows, rivals)")
-        if not isinstance(rivals, Trials):
-            raise checks.fault(contest, "challenge", f"a {type(rivals).__name__}", "the rivals as Trials")
-        count = len(rivals)
+        count = self._check_columns(rivals, "challenge", state)
         rows = checks.indices(rows, count, len(own.x), contest, "challenge")
         if not count:
             return batch.x_out
-        rivals.x = checks.points(rivals.x, count, state.lower, state.upper, contest, "challenge")
-        rivals.branch = checks.indices(rivals.branch, count, state.branches, contest, "challenge")
-        for name, dtype in _COLUMNS:
-            setattr(rivals, name, array(getattr(rivals, name), dtype, (count,), contest, "challenge"))
-        array(rivals.parents.values, FLOAT, (count, state.front.values.shape[1]), contest, "challenge")
         if not _sound_rivals(own.targets, rows, rivals.targets, rivals.F, rivals.CR, rivals.donor_share):
             expected = "each with its row's target, finite F and CR, and a share from 0 to 1"
             raise checks.fault(contest, "challenge", "rivals with another target, or NaN", expected)
@@ -50,27 +52,66 @@ class Contests:
         self.rivals = read_only(rows), trials
         return trials.x
 
+    def rematch(self, judged: Trials, breeding: Breeding, state: State) -> FloatArray | None:
+        """Return the points of the trials that the contest makes in answer to these verdicts, if any."""
+        contest = self._contest
+        more = contest.rematch(judged, breeding, state)
+        if more is None or not (count := self._check_columns(more, "rematch", state)):
+            return None
+        targets = checks.indices(more.targets, count, len(state.front.x), contest, "rematch")
+        if not _sound_rivals(targets, np.arange(count), targets, more.F, more.CR, more.donor_share):
+            raise checks.fault(
+                contest, "rematch", "trials with NaN", "finite F and CR, and a share from 0 to 1"
+            )
+        columns = targets, more.branch, more.F, more.CR, more.x, more.donor_share
+        targets, branch, F, CR, x, share = (read_only(column.copy()) for column in columns)
+        self.rivals = (
+            np.empty(0, INT),
+            Trials(targets, state.front.take(targets).read_only(), branch, F, CR, x, share),
+        )
+        return x
+
     def settle(self, points: Population, batch_number: int, state: State) -> Trials:
         """Let the contest pick each group's survivor, and the handler compare it with the target."""
         assert self.rivals is not None
         contest, count, (rows, trials), points = self._contest, len(points.x), self.rivals, points.read_only()
-        met = read_only(array(contest.decide(points, rows, state), BOOL, (count,), contest, "decide"))
+        contenders, met = points.for_members(trials.targets), None
+        if len(rows):
+            met = read_only(array(contest.decide(contenders, rows, state), BOOL, (count,), contest, "decide"))
         accepted, gain = out = np.empty(count, BOOL), np.empty(count)
-        self._handler.compare(trials.parents, points, state, out)
-        if _reject_losers(met, accepted, gain) != len(rows):
+        self._handler.compare(trials.parents.for_members(trials.targets), contenders, state, out)
+        if met is not None and _reject_losers(met, accepted, gain) != len(rows):
             raise checks.fault(contest, "decide", f"{met.sum()} survivors", "one of each group")
         set_writable(accepted, False)
         set_writable(gain, False)
         trials.points, trials.met, trials.accepted, trials.gain = points, met, accepted, gain
-        self.rivals, self._settled[batch_number] = None, trials
+        trials.x, self.rivals = points.x, None  # A refiner may have moved them.
+        if met is None:
+            self.rematches, self.rematched = (*self.rematches, trials), self.rematched + count
+        else:
+            self._settled[batch_number] = trials
         return trials
 
     def all_trials(self, generation: Generation) -> Trials:
         """Return the trials of a generation that has ended, rivals included."""
-        if not self._settled:
+        if not (self._settled or self.rematches):
             return generation.trials
         parts = [self._settled.pop(number, batch.trials) for number, batch in enumerate(generation.batches)]
-        return Trials.join(parts, writable=False)
+        rematches, self.rematches, self.rematched = self.rematches, (), 0
+        return Trials.join([*parts, *rematches], writable=False)
+
+    def _check_columns(self, trials: Any, method: str, state: State) -> int:
+        """Require trials whose columns have the engine's types and shapes, and count them."""
+        contest = self._contest
+        if not isinstance(trials, Trials):
+            raise checks.fault(contest, method, f"a {type(trials).__name__}", "the rivals as Trials")
+        if count := len(trials):
+            trials.x = checks.points(trials.x, count, state.lower, state.upper, contest, method)
+            trials.branch = checks.indices(trials.branch, count, state.branches, contest, method)
+            for name, dtype in _COLUMNS:
+                setattr(trials, name, array(getattr(trials, name), dtype, (count,), contest, method))
+            array(trials.parents.values, FLOAT, (count, state.front.values.shape[1]), contest, method)
+        return count
 
 
 @kernel

@@ -13,6 +13,7 @@ from rdexkit.core.arrays import FloatArray, IntArray
 from rdexkit.core.errors import ComponentError
 from rdexkit.core.registry import describe
 from rdexkit.core.state import State
+from rdexkit.core.trials import Trials
 from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.buffers import Batch
 
@@ -53,17 +54,20 @@ def explain_write(error: Exception) -> None:
 
 def trial_outside(algorithm: Algorithm, batch: Batch, state: State) -> ComponentError:
     """Trace a NaN back from the repair, which spares testing every stage of every batch."""
-    scratch, branch = batch.scratch, batch.trials.branch
+    scratch, branch, x = batch.scratch, batch.trials.branch, batch.trials.x
+    branches = list(enumerate(algorithm.branches))
     stages: list[tuple[Component, str, FloatArray]] = [
         (algorithm.elite, "update", state.elite.x),
-        *((b.mutation, "mutate", scratch.donors[branch == i]) for i, b in enumerate(algorithm.branches)),
+        *((b.mutation, "mutate", scratch.donors[branch == i]) for i, b in branches),
         (algorithm.perturbation, "perturb", scratch.perturbed),
-        (algorithm.crossover, "cross", scratch.crossed),
+        *((b.crossover or algorithm.crossover, "cross", scratch.crossed[branch == i]) for i, b in branches),
     ]
     for component, method, values in stages:
         if np.isnan(values).any():
             return checks.fault(component, method, "NaN for finite input", "numbers")
-    return checks.outside(batch.trials.x, state.lower, state.upper, algorithm.repair, "repair")
+    first = np.argmin(((state.lower <= x) & (x <= state.upper)).all(axis=1))
+    repair = algorithm.branches[branch[first]].repair or algorithm.repair
+    return checks.outside(x, state.lower, state.upper, repair, "repair")
 
 
 def parameters_not_finite(
@@ -78,12 +82,14 @@ def violation(algorithm: Algorithm) -> ComponentError:
     return checks.fault(algorithm.violation, "measure", got, "numbers ≥ 0")
 
 
-def selection(algorithm: Algorithm, code: int, size: int) -> ComponentError:
+def selection(algorithm: Algorithm, code: int, trials: Trials, size: int) -> ComponentError:
     if code == BAD_GAIN:
         got = "a gain that is negative or not finite"
         return checks.fault(algorithm.constraint_handler, "compare", got, "finite gains ≥ 0")
     if code == BAD_SHARE:
-        return checks.fault(algorithm.crossover, "cross", "a share that is NaN or outside [0, 1]", "0 to 1")
+        first = np.argmin((trials.donor_share >= 0) & (trials.donor_share <= 1))
+        crossover = algorithm.branches[trials.branch[first]].crossover or algorithm.crossover
+        return checks.fault(crossover, "cross", "a share that is NaN or outside [0, 1]", "0 to 1")
     return checks.fault(algorithm.replacement, "choose_slots", "a row outside the front", f"0 to {size - 1}")
 
 

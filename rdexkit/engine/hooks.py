@@ -6,6 +6,7 @@ import numpy as np
 
 from rdexkit.compiled import kernel
 from rdexkit.components import Component
+from rdexkit.components.mutation import Mutation
 from rdexkit.core import checks
 from rdexkit.core.arrays import BoolArray, FloatArray, set_writable
 from rdexkit.core.state import State
@@ -18,25 +19,32 @@ SAMPLES = 100
 class Hooks:
     """Calls each hook on the components that define it, and keeps the thinned telemetry."""
 
+    _started = False
+
     def __init__(self, algorithm: Algorithm) -> None:
         self._slots = algorithm.slots()
         # One object may fill two slots, and still hears of each event once.
-        everyone = list({id(component): component for component in self._slots.values()}.values())
+        judges = [] if algorithm.contest.judge is None else [algorithm.contest.judge]
+        everyone = list({id(component): component for component in (*self._slots.values(), *judges)}.values())
         self._others = [component for component in everyone if component is not algorithm.constraint_handler]
-        self._preparing = [component for component in self._others if _defines(component, "prepare")]
-        self._learning = [(c, _own_branches(c, algorithm)) for c in everyone if _defines(c, "learn")]
+        self._preparing = [component for component in self._others if defines(component, "prepare")]
+        self._learning = [(c, _own_branches(c, algorithm)) for c in everyone if defines(c, "learn")]
         self._memory = algorithm.memory
         self._locked_cells: tuple[FloatArray, ...] = ()
         self._samples: list[dict[str, float]] = []
         self._next_sample = 0
 
+    def start(self, state: State) -> None:
+        self._started = True
+        for component in self._others:
+            if component is self._memory:
+                self._call_memory("start", state)
+            else:
+                component.start(state)
+
     def prepare(self, state: State) -> None:
-        if not state.generation:
-            for component in self._others:
-                if component is self._memory:
-                    self._call_memory("start", state)
-                else:
-                    component.start(state)
+        if not (state.generation or self._started):
+            self.start(state)
         for component in self._preparing:
             if component is self._memory:
                 self._call_memory("prepare", state)
@@ -122,11 +130,18 @@ def _is_vector(cells: Any) -> bool:
     return type(cells) is np.ndarray and cells.dtype == checks.FLOAT and cells.ndim == 1
 
 
-def _defines(component: Component, hook: str) -> bool:
-    return getattr(getattr(component, hook), "__func__", None) is not getattr(Component, hook)
+def defines(component: Component, method: str, base: type = Component) -> bool:
+    """Tell whether a component has its own version of an optional method of `base`."""
+    return getattr(getattr(component, method), "__func__", None) is not getattr(base, method)
 
 
 def _own_branches(component: Component, algorithm: Algorithm) -> BoolArray | None:
     """Mark the branches whose trials a component learns from; None means all."""
-    own = np.array([component is b.mutation or component is b.sampler for b in algorithm.used_branches])
+    if isinstance(component, Mutation) and component.learns_from_all:
+        return None
+    makers = [
+        (b.mutation, b.sampler, b.crossover or algorithm.crossover, b.repair or algorithm.repair)
+        for b in algorithm.used_branches
+    ]
+    own = np.array([any(component is maker for maker in branch) for branch in makers])
     return own if own.any() and not own.all() else None

@@ -29,6 +29,13 @@ class Interventions:
                 self._waiting.append(intervention)
         return bool(self._waiting)
 
+    def any_opens(self) -> bool:
+        return any(intervention.opens for intervention in self._interventions)
+
+    def any_due_at_start(self, state: State) -> bool:
+        self._waiting += [step for step in self._interventions if step.opens and step.due(state)]
+        return bool(self._waiting)
+
     def propose(self, state: State) -> FloatArray | None:
         """Return the next points of the intervention whose turn it is; None once all have finished."""
         while self._waiting:

@@ -7,6 +7,7 @@ import numpy as np
 from rdexkit.compiled import kernel
 from rdexkit.components.elite import Elite
 from rdexkit.components.reducer import Reducer
+from rdexkit.components.replacement import Replacement
 from rdexkit.core import checks
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, read_only, set_writable
 from rdexkit.core.population import Population, copy_row
@@ -41,10 +42,16 @@ def rank(population: Population, state: State) -> IntArray:
         set_writable(order, False)
         return order
     size = len(population.x)
-    order = checks.indices(order, size, size, state.handler, "rank")
-    if not np.bincount(order, minlength=size).all():
-        raise checks.fault(state.handler, "rank", "a row twice", "every row once, best first")
-    return read_only(order)
+    return read_only(distinct_rows(order, size, size, state.handler, "rank"))
+
+
+def distinct_rows(value: object, count: int, limit: int, component: object, method: str) -> IntArray:
+    """Require `count` different integers in 0..limit − 1."""
+    rows = checks.indices(value, count, limit, component, method)
+    if np.count_nonzero(np.bincount(rows)) != count:
+        expected = "every row once, best first" if method == "rank" else "different rows"
+        raise checks.fault(component, method, "a row twice", expected)
+    return rows
 
 
 def replace_members(algorithm: Algorithm, trials: Trials, replaced: IntArray, state: State) -> int:
@@ -56,17 +63,31 @@ def replace_members(algorithm: Algorithm, trials: Trials, replaced: IntArray, st
         points.x, points.values, accepted, trials.gain, trials.donor_share, replaced, front.x, front.values
     )
     if outcome < 0:
-        raise faults.selection(algorithm, outcome, len(front))
+        raise faults.selection(algorithm, outcome, trials, len(front))
     return outcome
 
 
+def keep_survivors(replacement: Replacement, trials: Trials, state: State) -> None:
+    """Let the replacement pick the front anew, from its members and the generation's targets and trials."""
+    size, everyone = len(state.front), Population.join([state.front, trials.parents, trials.points])
+    _, firsts = np.unique(everyone.serial, return_index=True)
+    pool = everyone.take(np.union1d(np.arange(size), firsts))
+    rows = replacement.choose_survivors(pool.read_only(), state)
+    if rows is not None:
+        rows = distinct_rows(rows, size, len(pool), replacement, "choose_survivors")
+        state.front = pool.take(rows).read_only()
+        state.front_order = rank(state.front, state)
+
+
 def shrink_front(reducer: Reducer, state: State) -> None:
-    """Drop the front's worst, down to the reducer's size. The rest keep their order."""
+    """Cut the front down to the reducer's size. Those that it keeps stay in their order."""
     size, current = reducer.next_size(state), len(state.front.x)
     if not (type(size) is int or isinstance(size, Integral)) or size > current:
         raise checks.fault(reducer, "next_size", repr(size), f"a whole number of at most {current}")
     if size < current and state.min_size < current:
-        kept = rank(state.front, state)[: max(size, state.min_size)]
+        size = max(size, state.min_size)
+        kept = reducer.choose_kept(rank(state.front, state), size, state)
+        kept = distinct_rows(kept, size, current, reducer, "choose_kept")
         state.front = state.front.take(np.sort(kept)).read_only()
         state.front_order = rank(state.front, state)
 

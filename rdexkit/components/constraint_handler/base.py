@@ -11,7 +11,7 @@ from rdexkit.core import checks
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray
 from rdexkit.core.checks import BOOL, FLOAT, INT
 from rdexkit.core.ordering import sort_rows, start_order
-from rdexkit.core.population import OBJECTIVE, VIOLATION, Population, copy_row
+from rdexkit.core.population import OBJECTIVE, VIOLATION, Contenders, Population, copy_row
 from rdexkit.core.state import State
 
 MAX_GAIN = 1e300
@@ -39,7 +39,8 @@ class ConstraintHandler(Component, ABC):
         """Return a number (N,) or several keys (N, k) for each point; lower is better.
 
         Keys are compared in order: the second decides only where the first ties. A point's score may depend
-        on the other points.
+        on the other points. In a comparison it may also depend on the member for whose place the point
+        competes: `population.members` has those rows of the front, and is None in other calls.
         """
 
     def rank(self, population: Population, state: State) -> IntArray:
@@ -53,6 +54,15 @@ class ConstraintHandler(Component, ABC):
             self._refuse_nan(scores, "score")
         population.last_order = order
         return order
+
+    def best_for(self, members: IntArray, state: State) -> IntArray:
+        """Return, for each of these rows of the front, the row that ranks first from that member's view.
+
+        Mutations ask for it. Override it only for speed, and give the same result.
+        """
+        front = state.front
+        views = (front.for_members(np.full(len(front), member)) for member in members)
+        return np.array([self.rank(view, state)[0] for view in views], INT)
 
     def accept(
         self, targets: Population, trials: Population, before: FloatArray, after: FloatArray, state: State
@@ -85,7 +95,11 @@ class ConstraintHandler(Component, ABC):
         accepted, gain = out = out or (np.empty(count, BOOL), np.empty(count))
         x, values = np.empty((2 * count, trials.x.shape[1])), np.empty((2 * count, trials.values.shape[1]))
         finite = _stack(targets.x, targets.values, trials.x, trials.values, x, values)
-        scores = self._scores(Population(x, values, trials.inequalities), finite, state)
+        if targets.members is None:
+            both = Population(x, values, trials.inequalities)
+        else:
+            both = Contenders(x, values, trials.inequalities, np.concatenate((targets.members,) * 2))
+        scores = self._scores(both, finite, state)
         if cls.accept is ConstraintHandler.accept and cls.gain is ConstraintHandler.gain and scores.ndim == 1:
             if not _judge_by_score(values, scores, accepted, gain):
                 self._refuse_nan(scores, "score")

@@ -20,7 +20,7 @@ class CompositeHandler(ConstraintHandler):
     """
 
     def __init__(self, parts: dict[str, ConstraintHandler | str]) -> None:
-        self.parts = {name: _as_handler(name, part) for name, part in parts.items()}
+        self.parts = {name: as_handler(name, part) for name, part in parts.items()}
         self.active = next(iter(self.parts))
         self.stochastic = any(part.stochastic for part in self.parts.values())
         self.has_multipliers = any(part.has_multipliers for part in self.parts.values())
@@ -44,6 +44,11 @@ class CompositeHandler(ConstraintHandler):
         if overrides(self, CompositeHandler, "score"):
             return super().rank(population, state)
         return self.parts[self.active].rank(population, state)
+
+    def best_for(self, members: IntArray, state: State) -> IntArray:
+        if overrides(self, CompositeHandler, "score", "rank"):
+            return super().best_for(members, state)
+        return self.parts[self.active].best_for(members, state)
 
     def accept(
         self, targets: Population, trials: Population, before: FloatArray, after: FloatArray, state: State
@@ -74,7 +79,8 @@ class CompositeHandler(ConstraintHandler):
         return readings
 
 
-def _as_handler(name: str, part: object) -> ConstraintHandler:
+def as_handler(name: str, part: object) -> ConstraintHandler:
+    """Return a handler of one's own for the parameter `name`, from an instance or a registered name."""
     if isinstance(part, str):
         part = lookup(ConstraintHandler.kind, part)()
     if not isinstance(part, ConstraintHandler):

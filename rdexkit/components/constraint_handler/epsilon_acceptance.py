@@ -52,7 +52,7 @@ class EpsilonAcceptance(RuleHandler):
         running = state.progress <= self.until
         self.level = self.first_level * (1.0 - state.progress) ** self.power if running else 0.0
 
-    def _rule_score(self, population: Population) -> FloatArray:
+    def _rule_score(self, population: Population, state: State) -> FloatArray:
         """Count the distinct pairs (violation, f) that are better."""
         pairs = np.column_stack([population.violation, population.f])
         return np.unique(pairs, axis=0, return_inverse=True)[1].ravel().astype(np.float64)
@@ -61,7 +61,7 @@ class EpsilonAcceptance(RuleHandler):
         return super().rank(population, state) if self._own_score else strict_order(population)
 
     def _rule_judge(
-        self, targets: Population, trials: Population, accepted: BoolArray, gain: FloatArray
+        self, targets: Population, trials: Population, state: State, accepted: BoolArray, gain: FloatArray
     ) -> None:
         _judge_strictly(targets.values, trials.values, self.level, accepted, gain)
 

@@ -28,7 +28,7 @@ class LevelHandler(RuleHandler):
     equal_violations_rank_by_f: bool = False
     """Rank equal violations above ε by f. In Eq. 8 they tie, and so go by position."""
 
-    def _rule_score(self, population: Population) -> FloatArray:
+    def _rule_score(self, population: Population, state: State) -> FloatArray:
         f, violation = population.f, population.violation
         with np.errstate(over="ignore"):
             # Past 2^53, adding 1 changes nothing, and the next number up keeps the two groups apart.
@@ -47,7 +47,7 @@ class LevelHandler(RuleHandler):
         return order
 
     def _rule_judge(
-        self, targets: Population, trials: Population, accepted: BoolArray, gain: FloatArray
+        self, targets: Population, trials: Population, state: State, accepted: BoolArray, gain: FloatArray
     ) -> None:
         _judge_at_level(targets.values, trials.values, self.level, self.prefer_objective_gain, accepted, gain)
 

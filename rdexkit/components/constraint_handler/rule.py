@@ -30,31 +30,31 @@ class RuleHandler(ConstraintHandler):
         )
 
     @abstractmethod
-    def _rule_score(self, population: Population) -> FloatArray:
+    def _rule_score(self, population: Population, state: State) -> FloatArray:
         """Return the rule's order as one number for each point, as nearly as one number can."""
 
     @abstractmethod
     def _rule_judge(
-        self, targets: Population, trials: Population, accepted: BoolArray, gain: FloatArray
+        self, targets: Population, trials: Population, state: State, accepted: BoolArray, gain: FloatArray
     ) -> None:
         """Fill in what `compare` returns."""
 
     def score(self, population: Population, state: State) -> FloatArray:
-        return self._rule_score(population)
+        return self._rule_score(population, state)
 
     def accept(
         self, targets: Population, trials: Population, before: FloatArray, after: FloatArray, state: State
     ) -> BoolArray:
         if self._own_score:
             return super().accept(targets, trials, before, after, state)
-        return self._rule_verdict(targets, trials)[0]
+        return self._rule_verdict(targets, trials, state)[0]
 
     def gain(
         self, targets: Population, trials: Population, before: FloatArray, after: FloatArray, state: State
     ) -> FloatArray:
         if self._own_score:
             return super().gain(targets, trials, before, after, state)
-        return self._rule_verdict(targets, trials)[1]
+        return self._rule_verdict(targets, trials, state)[1]
 
     def compare(
         self, targets: Population, trials: Population, state: State, out: Verdict | None = None
@@ -62,11 +62,11 @@ class RuleHandler(ConstraintHandler):
         if self._own_verdict:
             return super().compare(targets, trials, state, out)
         if out is None:
-            return self._rule_verdict(targets, trials)
-        self._rule_judge(targets, trials, out[0], out[1])
+            return self._rule_verdict(targets, trials, state)
+        self._rule_judge(targets, trials, state, out[0], out[1])
         return out
 
-    def _rule_verdict(self, targets: Population, trials: Population) -> Verdict:
+    def _rule_verdict(self, targets: Population, trials: Population, state: State) -> Verdict:
         accepted, gain = np.empty(len(trials), np.bool_), np.empty(len(trials))
-        self._rule_judge(targets, trials, accepted, gain)
+        self._rule_judge(targets, trials, state, accepted, gain)
         return accepted, gain

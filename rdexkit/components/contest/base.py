@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from rdexkit.components import Component
+from rdexkit.components.constraint_handler import ConstraintHandler
 from rdexkit.core.arrays import BoolArray, FloatArray, IntArray
 from rdexkit.core.population import Population
 from rdexkit.core.state import State
@@ -35,6 +36,8 @@ class Contest(Component, ABC):
     """
 
     kind = "contest"
+    judge: ConstraintHandler | None = None
+    """The rule by which `decide` compares rivals; None for the run's constraint handler."""
 
     @abstractmethod
     def challenge(self, trials: Trials, breeding: Breeding, state: State) -> tuple[IntArray, Trials] | None:
@@ -47,20 +50,24 @@ class Contest(Component, ABC):
     def decide(self, points: Population, rows: IntArray, state: State) -> BoolArray:
         """Mark one survivor in each group. `points` holds the batch, and then the rivals of its `rows`.
 
-        By default a rival takes over if the constraint handler would accept it against the trial that it
-        meets.
+        By default a rival takes over if the judge would accept it against the trial that it meets.
         """
         count = len(points) - len(rows)
-        holder = np.arange(count)
+        judge, holder = self.judge or state.handler, np.arange(count)
         waiting = np.arange(len(rows))
         while len(waiting):
             _, first = np.unique(rows[waiting], return_index=True)
             rivals = waiting[first]
-            wins, _ = state.handler.compare(
-                points.take(holder[rows[rivals]]), points.take(count + rivals), state
-            )
+            wins, _ = judge.compare(points.take(holder[rows[rivals]]), points.take(count + rivals), state)
             holder[rows[rivals[wins]]] = count + rivals[wins]
             waiting = np.delete(waiting, first)
         met = np.zeros(len(points), np.bool_)
         met[holder] = True
         return met
+
+    def rematch(self, trials: Trials, breeding: Breeding, state: State) -> Trials | None:
+        """Return further trials once the verdicts on these are in, or None to let the search go on.
+
+        They meet their own targets, as a batch of their own. It is then asked again, with that batch.
+        """
+        return None

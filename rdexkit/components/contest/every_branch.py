@@ -5,6 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from rdexkit.compiled import kernel
+from rdexkit.components.constraint_handler.base import ConstraintHandler
+from rdexkit.components.constraint_handler.composite import as_handler
 from rdexkit.components.contest.base import Breeding, Contest
 from rdexkit.core.arrays import BoolArray, IntArray
 from rdexkit.core.parameters import Range
@@ -18,13 +20,19 @@ from rdexkit.core.trials import Trials
 class EveryBranch(Contest):
     """A target among the front's `leaders` best gets one trial from every branch.
 
-    The one that the constraint handler ranks first meets the target.
+    The one that `judge` ranks first meets the target. That is any constraint handler, by default the run's.
 
     A reconstruction of UDE-III: Trivedi and Chauhan (2024), arXiv:2410.03992.
     """
 
-    def __init__(self, *, leaders: Annotated[int, Range(1, search=(2, 50), log=True)] = 25) -> None:
+    def __init__(
+        self,
+        *,
+        leaders: Annotated[int, Range(1, search=(2, 50), log=True)] = 25,
+        judge: ConstraintHandler | str | None = None,
+    ) -> None:
         self.leaders = leaders
+        self.judge = None if judge is None else as_handler("judge", judge)
 
     def challenge(self, trials: Trials, breeding: Breeding, state: State) -> tuple[IntArray, Trials] | None:
         order, most_rivals = state.front_order, len(trials) * (state.branches - 1)
@@ -38,8 +46,8 @@ class EveryBranch(Contest):
         return rows, breeding.breed(targets, branch, *breeding.sample(targets, branch, state), state)
 
     def decide(self, points: Population, rows: IntArray, state: State) -> BoolArray:
-        met = np.zeros(len(points.x), np.bool_)
-        _first_of_each_group(state.handler.rank(points, state), rows, np.zeros(len(met), np.bool_), met)
+        order, met = (self.judge or state.handler).rank(points, state), np.zeros(len(points.x), np.bool_)
+        _first_of_each_group(order, rows, np.zeros(len(met), np.bool_), met)
         return met
 
 

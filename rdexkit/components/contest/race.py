@@ -5,6 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from rdexkit.compiled import kernel
+from rdexkit.components.constraint_handler.base import ConstraintHandler
+from rdexkit.components.constraint_handler.composite import as_handler
 from rdexkit.components.contest.base import Breeding, Contest
 from rdexkit.components.crossover.binomial import binomial
 from rdexkit.core import parameters
@@ -28,6 +30,8 @@ class Race(Contest):
     among the best fraction `guides` of the front, and not x where possible. a and b are two different random
     points of the elite. The crossover is binomial, with the first trial's CR kept in [`min_cr`, `max_cr`].
 
+    `judge` says which of the two is better. That is any constraint handler, by default the run's.
+
     The defaults are those of the released program of RDE26-CSOP.
     """
 
@@ -43,6 +47,7 @@ class Race(Contest):
         until: Share = 0.76,
         feasible: Share = 0.48,
         near: Annotated[float, Range(0, search=False)] = 1e-4,
+        judge: ConstraintHandler | str | None = None,
     ) -> None:
         self.share = share
         self.guides = guides
@@ -53,6 +58,7 @@ class Race(Contest):
         self.until = until
         self.feasible = feasible
         self.near = near
+        self.judge = None if judge is None else as_handler("judge", judge)
         self.open = False
 
     def prepare(self, state: State) -> None:
@@ -80,7 +86,7 @@ class Race(Contest):
     def decide(self, points: Population, rows: IntArray, state: State) -> BoolArray:
         first = len(points.x) - len(rows)
         rivals = Population(points.x[first:], points.values[first:], points.inequalities)
-        wins, _ = state.handler.compare(points.take(rows), rivals, state)
+        wins, _ = (self.judge or state.handler).compare(points.take(rows), rivals, state)
         met = np.empty(len(points.x), np.bool_)
         _survivors(rows, wins, met)
         return met

@@ -13,6 +13,8 @@ class Mutation(Component, ABC):
     kind = "mutation"
     min_size: int = 4
     """The smallest front that it can work with."""
+    learns_from_all: bool = False
+    """Declare that `learn` gets the trials of every branch, as an archive that branches share needs."""
 
     @abstractmethod
     def mutate(self, targets: IntArray, F: FloatArray, state: State) -> FloatArray:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from rdexkit.components import Component
 from rdexkit.core.arrays import BoolArray, IntArray
+from rdexkit.core.population import Population
 from rdexkit.core.state import State
 
 
@@ -12,6 +13,14 @@ class Replacement(Component, ABC):
 
     kind = "replacement"
 
+    def choose_group(self, state: State) -> IntArray | None:
+        """Return distinct rows of the front that make the next generation on their own; None for all.
+
+        From the handler's `prepare` to the end of `learn`, `state.front` is then those members alone, in this
+        order, and `state.elite` the same rows of the elite. It needs at least `state.min_size`.
+        """
+        return None
+
     @abstractmethod
     def choose_targets(self, state: State) -> IntArray:
         """Return the generation's N targets, as rows of `state.front`."""
@@ -19,3 +28,10 @@ class Replacement(Component, ABC):
     @abstractmethod
     def choose_slots(self, targets: IntArray, accepted: BoolArray, state: State) -> IntArray:
         """Return a row of the front for each trial of a batch. Accepted trials overwrite theirs, in order."""
+
+    def choose_survivors(self, pool: Population, state: State) -> IntArray | None:
+        """Return N distinct rows of `pool` to be the front, after `learn`; None leaves the front as it is.
+
+        `pool` has the front's N members, and then the generation's other targets and trials, each once.
+        """
+        return None
