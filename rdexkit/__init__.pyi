@@ -22,6 +22,7 @@ from .components.memory import Memory as Memory
 from .components.mutation import Mutation as Mutation
 from .components.perturbation import Perturbation as Perturbation
 from .components.reducer import Reducer as Reducer
+from .components.refiner import Refiner as Refiner
 from .components.repair import Repair as Repair
 from .components.replacement import Replacement as Replacement
 from .components.sampler import Sampler as Sampler

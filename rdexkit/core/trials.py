@@ -25,6 +25,8 @@ class Trials:
     """Which trials succeeded against their target, (n,)."""
     gain: FloatArray
     """Δ: how much an accepted trial improved on its target, and 0 for the others, (n,)."""
+    repaired: int | None = None
+    """How many of a generation's trials had left the box before their repair. Only watchers are told."""
 
     def __init__(
         self,

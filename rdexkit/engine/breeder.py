@@ -12,10 +12,10 @@ from rdexkit.core.population import copy_row
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
 from rdexkit.engine import faults
-from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.branches import MIXED, UNKNOWN, BranchSorter, common_branch
 from rdexkit.engine.buffers import Batch, Generation, Scratch, blank_trials
 from rdexkit.engine.calls import with_out
+from rdexkit.engine.parts import Parts
 
 _MAX_SORTERS = 8
 
@@ -25,8 +25,10 @@ class Breeder:
 
     _finishers: tuple[tuple[Any, Any], ...] = ()
     """Each branch's crossover and repair, if any branch has its own."""
+    repaired: int | None = None
+    """The trials that have needed a repair since this was last set to 0; None while nobody asks."""
 
-    def __init__(self, algorithm: Algorithm) -> None:
+    def __init__(self, algorithm: Parts) -> None:
         self.algorithm = algorithm
         self._replacement = with_out(algorithm.replacement, "choose_targets")
         self._branching = with_out(algorithm.branching, "choose")
@@ -79,6 +81,8 @@ class Breeder:
             )
             crossover.cross(scratch.perturbed, scratch.donors, trials.CR, state, batch.cross_out)
             repair.repair(scratch.crossed, parents, state, batch.x_out)
+        if self.repaired is not None:
+            self.repaired += _rows_outside(scratch.crossed, state.lower, state.upper)
         if not all_inside(trials.x, state.lower, state.upper):
             raise faults.trial_outside(self.algorithm, batch, state)
 
@@ -148,6 +152,8 @@ class Breeder:
         """Bring points into the box."""
         repaired = np.empty(parents.shape)
         x = checks.array(x, checks.FLOAT, parents.shape, self.algorithm.contest, "challenge")
+        if self.repaired is not None:
+            self.repaired += _rows_outside(read_only(x), state.lower, state.upper)
         self._repair.repair(read_only(x), read_only(parents), state, repaired)
         return repaired
 
@@ -170,3 +176,15 @@ def _copy_targets(
     for i in range(len(targets)):
         copy_row(front_x, front_values, targets[i], x, values, i)
     return common_branch(branch, 1 << 30)
+
+
+@kernel
+def _rows_outside(x: FloatArray, lower: FloatArray, upper: FloatArray) -> int:
+    """((x < lower) | (x > upper)).any(axis=1).sum()."""
+    count = 0
+    for i in range(x.shape[0]):
+        outside = False
+        for j in range(x.shape[1]):
+            outside |= (x[i, j] < lower[j]) | (x[i, j] > upper[j])
+        count += outside
+    return count

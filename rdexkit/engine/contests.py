@@ -12,9 +12,9 @@ from rdexkit.core.checks import BOOL, FLOAT, INT, array
 from rdexkit.core.population import Population
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
-from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.buffers import Batch, Generation
 from rdexkit.engine.calls import with_out
+from rdexkit.engine.parts import Parts
 
 _COLUMNS = (("targets", INT), ("F", FLOAT), ("CR", FLOAT), ("donor_share", FLOAT))
 
@@ -27,7 +27,7 @@ class Contests:
     rematched = 0
     """How many trials they hold."""
 
-    def __init__(self, algorithm: Algorithm) -> None:
+    def __init__(self, algorithm: Parts) -> None:
         self._contest = algorithm.contest
         self._handler = with_out(algorithm.constraint_handler, "compare")
         self.rivals: tuple[IntArray, Trials] | None = None

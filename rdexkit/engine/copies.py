@@ -2,14 +2,16 @@
 
 import copy
 import inspect
-from typing import Any
+from typing import Any, TypeVar
 
-from rdexkit.engine.algorithm import Algorithm
+from rdexkit.engine.parts import Parts
+
+AnyParts = TypeVar("AnyParts", bound=Parts)
 
 _COPY_HOOKS = "__new__", "__deepcopy__", "__reduce_ex__", "__reduce__", "__getstate__", "__setstate__"
 
 
-def own_copy(algorithm: Algorithm) -> Algorithm:
+def own_copy(algorithm: AnyParts) -> AnyParts:
     """Return what `copy.deepcopy` would.
 
     `deepcopy` fills a new object's `__dict__`, and Python 3.11 then finds that object's methods more slowly.

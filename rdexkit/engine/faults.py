@@ -14,8 +14,8 @@ from rdexkit.core.errors import ComponentError
 from rdexkit.core.registry import describe
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
-from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.buffers import Batch
+from rdexkit.engine.parts import Parts
 
 BAD_ROW, BAD_GAIN, BAD_SHARE = -1, -2, -3
 
@@ -52,7 +52,7 @@ def explain_write(error: Exception) -> None:
     ) from error
 
 
-def trial_outside(algorithm: Algorithm, batch: Batch, state: State) -> ComponentError:
+def trial_outside(algorithm: Parts, batch: Batch, state: State) -> ComponentError:
     """Trace a NaN back from the repair, which spares testing every stage of every batch."""
     scratch, branch, x = batch.scratch, batch.trials.branch, batch.trials.x
     branches = list(enumerate(algorithm.branches))
@@ -71,18 +71,18 @@ def trial_outside(algorithm: Algorithm, batch: Batch, state: State) -> Component
 
 
 def parameters_not_finite(
-    algorithm: Algorithm, branch: IntArray, F: FloatArray, CR: FloatArray
+    algorithm: Parts, branch: IntArray, F: FloatArray, CR: FloatArray
 ) -> ComponentError:
     sampler = algorithm.branches[branch[np.argmin(np.isfinite(F) & np.isfinite(CR))]].sampler
     return checks.fault(sampler, "sample", "NaN or infinity", "finite F and CR")
 
 
-def violation(algorithm: Algorithm) -> ComponentError:
+def violation(algorithm: Parts) -> ComponentError:
     got = "NaN or a negative number for finite input"
     return checks.fault(algorithm.violation, "measure", got, "numbers ≥ 0")
 
 
-def selection(algorithm: Algorithm, code: int, trials: Trials, size: int) -> ComponentError:
+def selection(algorithm: Parts, code: int, trials: Trials, size: int) -> ComponentError:
     if code == BAD_GAIN:
         got = "a gain that is negative or not finite"
         return checks.fault(algorithm.constraint_handler, "compare", got, "finite gains ≥ 0")

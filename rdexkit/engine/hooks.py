@@ -10,10 +10,9 @@ from rdexkit.components.mutation import Mutation
 from rdexkit.core import checks
 from rdexkit.core.arrays import BoolArray, FloatArray, set_writable
 from rdexkit.core.state import State
+from rdexkit.core.thinning import next_sample
 from rdexkit.core.trials import Trials
-from rdexkit.engine.algorithm import Algorithm
-
-SAMPLES = 100
+from rdexkit.engine.parts import Parts
 
 
 class Hooks:
@@ -21,11 +20,12 @@ class Hooks:
 
     _started = False
 
-    def __init__(self, algorithm: Algorithm) -> None:
+    def __init__(self, algorithm: Parts) -> None:
         self._slots = algorithm.slots()
         # One object may fill two slots, and still hears of each event once.
-        judges = [] if algorithm.contest.judge is None else [algorithm.contest.judge]
-        everyone = list({id(component): component for component in (*self._slots.values(), *judges)}.values())
+        everyone = list({id(component): component for component in self._slots.values()}.values())
+        if (judge := algorithm.contest.deciding_handler) is not None and judge not in everyone:
+            everyone.append(judge)
         self._others = [component for component in everyone if component is not algorithm.constraint_handler]
         self._preparing = [component for component in self._others if defines(component, "prepare")]
         self._learning = [(c, _own_branches(c, algorithm)) for c in everyone if defines(c, "learn")]
@@ -60,7 +60,7 @@ class Hooks:
                     trials if own is None else trials.take(own[trials.branch].nonzero()[0]), state
                 )
         if state.nfev >= self._next_sample:
-            self._next_sample = -(-(state.nfev * SAMPLES // state.budget + 1) * state.budget // SAMPLES)
+            self._next_sample = next_sample(state.nfev, state.budget)
             self._samples.append(self._sample(trials, state))
 
     def telemetry(self) -> dict[str, FloatArray]:
@@ -135,7 +135,7 @@ def defines(component: Component, method: str, base: type = Component) -> bool:
     return getattr(getattr(component, method), "__func__", None) is not getattr(base, method)
 
 
-def _own_branches(component: Component, algorithm: Algorithm) -> BoolArray | None:
+def _own_branches(component: Component, algorithm: Parts) -> BoolArray | None:
     """Mark the branches whose trials a component learns from; None means all."""
     if isinstance(component, Mutation) and component.learns_from_all:
         return None

@@ -17,6 +17,7 @@ from rdexkit.components.memory import Memory
 from rdexkit.components.mutation import Mutation
 from rdexkit.components.perturbation import Perturbation
 from rdexkit.components.reducer import Reducer
+from rdexkit.components.refiner import Refiner
 from rdexkit.components.repair import Repair
 from rdexkit.components.replacement import Replacement
 from rdexkit.components.sampler import Sampler
@@ -75,6 +76,7 @@ class Parts:
     elite: Elite
     reducer: Reducer
     initializer: Initializer
+    refiner: Refiner | None = None
     interventions: tuple[Intervention, ...] = ()
     size: int | None = None
     """N0. None leaves it to the next three fields."""

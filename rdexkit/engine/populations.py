@@ -14,8 +14,8 @@ from rdexkit.core.population import Population, copy_row
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
 from rdexkit.engine import faults
-from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.faults import BAD_GAIN, BAD_ROW, BAD_SHARE
+from rdexkit.engine.parts import Parts
 
 
 def protect(state: State) -> None:
@@ -54,7 +54,7 @@ def distinct_rows(value: object, count: int, limit: int, component: object, meth
     return rows
 
 
-def replace_members(algorithm: Algorithm, trials: Trials, replaced: IntArray, state: State) -> int:
+def replace_members(algorithm: Parts, trials: Trials, replaced: IntArray, state: State) -> int:
     """Write each accepted trial over its row of the front, and count them."""
     points, front, accepted = trials.points, state.front.writable, trials.accepted
     if front is None:

@@ -11,7 +11,6 @@ from rdexkit.core.arrays import FloatArray
 from rdexkit.core.population import Population
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
-from rdexkit.engine.algorithm import Algorithm
 from rdexkit.engine.breeder import Breeder
 from rdexkit.engine.buffers import Batch, Generation
 from rdexkit.engine.calls import with_out
@@ -19,6 +18,7 @@ from rdexkit.engine.contests import Contests
 from rdexkit.engine.groups import Groups
 from rdexkit.engine.hooks import Hooks, defines
 from rdexkit.engine.interventions import Interventions
+from rdexkit.engine.parts import Parts
 from rdexkit.engine.populations import (
     keep_survivors,
     protect,
@@ -93,8 +93,9 @@ class Search:
         self.hooks.prepare(state)
         size = len(state.front.x)
         if size != self.generation.size:
-            self.generation.resize(state.front, self.algorithm.batch_count(size))
+            self.generation.resize(state.front, self.algorithm.batch_count(size, state.batch))
         self.breeder.plan(self.generation, state)  # Eq. 10
+        self.breeder.repaired = 0 if self.watchers else None
         self.phase, self.batches_done, self.successes = BATCHES, 0, 0
 
     def _select(self, points: Population, state: State) -> None:
@@ -127,8 +128,8 @@ class Search:
         shrink_front(self.algorithm.reducer, state)  # Eq. 17
         renew_elite(self.algorithm.elite, trials, state)
         state.generation += 1
-        for watcher in self.watchers:
-            watcher(trials, state)
+        if self.watchers:
+            self._show(trials, state)
         self.phase = INTERVENTIONS if self.interventions.any_due(state) else NEW_GENERATION
 
     def _begin_run(self, points: Population, state: State) -> None:
@@ -141,6 +142,12 @@ class Search:
             self.hooks.start(state)
             if self.interventions.any_due_at_start(state):
                 self.phase = INTERVENTIONS
+
+    def _show(self, trials: Trials, state: State) -> None:
+        trials.repaired = self.breeder.repaired
+        for watcher in self.watchers:
+            watcher(trials, state)
+        trials.repaired = None  # Components get this object again, and must not learn that they are watched.
 
     def _refine(self, refinement: Refinement, points: Population, state: State) -> None:
         """Give the refiner its turn on evaluated trials, and then select among what it leaves."""
@@ -166,7 +173,7 @@ class Search:
             self.phase, self._further = REMATCH, x
         return x is not None
 
-    def __init__(self, algorithm: Algorithm, state: State) -> None:
+    def __init__(self, algorithm: Parts, state: State) -> None:
         self.algorithm, self.state = algorithm, state
         self.breeder, self.hooks = Breeder(algorithm), Hooks(algorithm)
         self.contests, self.interventions = Contests(algorithm), Interventions(algorithm.interventions)

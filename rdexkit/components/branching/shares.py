@@ -40,7 +40,7 @@ class FixedShares(Branching):
 
     def choose(self, targets: IntArray, state: State) -> IntArray:
         branch = np.empty(len(targets), np.int64)
-        _draw_branches(np.ones(state.branches) if self.shares is None else self.shares, state.stream, branch)
+        draw_branches(np.ones(state.branches) if self.shares is None else self.shares, state.stream, branch)
         return branch
 
 
@@ -73,7 +73,7 @@ class SuccessBased(Branching):
     def choose(self, targets: IntArray, state: State) -> IntArray:
         self._allocate(state)
         branch = np.empty(len(targets), np.int64)
-        _draw_branches(self.weights, state.stream, branch)
+        draw_branches(self.weights, state.stream, branch)
         return branch
 
     def learn(self, trials: Trials, state: State) -> None:
@@ -95,7 +95,7 @@ class SuccessBased(Branching):
 
 
 @kernel
-def _draw_branches(weights: FloatArray, stream: Stream, branch: IntArray) -> None:
+def draw_branches(weights: FloatArray, stream: Stream, branch: IntArray) -> None:
     """Draw each entry of `branch`: it is k with probability weights[k] / Σ weights."""
     total = 0.0
     for weight in weights:

@@ -3,13 +3,10 @@
 import math
 from typing import Annotated
 
-import numpy as np
-
 from rdexkit.compiled import kernel
 from rdexkit.components.constraint_handler.base import MAX_GAIN, is_finite, sorted_violations
-from rdexkit.components.constraint_handler.level import strict_order
-from rdexkit.components.constraint_handler.rule import RuleHandler
-from rdexkit.core.arrays import BoolArray, FloatArray, IntArray
+from rdexkit.components.constraint_handler.level import StrictlyRanked
+from rdexkit.core.arrays import BoolArray, FloatArray
 from rdexkit.core.parameters import Range
 from rdexkit.core.population import OBJECTIVE, VIOLATION, Population
 from rdexkit.core.registry import register
@@ -17,7 +14,7 @@ from rdexkit.core.state import State
 
 
 @register("epsilon_acceptance")
-class EpsilonAcceptance(RuleHandler):
+class EpsilonAcceptance(StrictlyRanked):
     """Points rank by violation and then f. A trial must beat its target at the level ε; a tie loses.
 
     It is judged by f if both violations are at most ε or are equal, and otherwise by violation.
@@ -51,14 +48,6 @@ class EpsilonAcceptance(RuleHandler):
     def prepare(self, state: State) -> None:
         running = state.progress <= self.until
         self.level = self.first_level * (1.0 - state.progress) ** self.power if running else 0.0
-
-    def _rule_score(self, population: Population, state: State) -> FloatArray:
-        """Count the distinct pairs (violation, f) that are better."""
-        pairs = np.column_stack([population.violation, population.f])
-        return np.unique(pairs, axis=0, return_inverse=True)[1].ravel().astype(np.float64)
-
-    def rank(self, population: Population, state: State) -> IntArray:
-        return super().rank(population, state) if self._own_score else strict_order(population)
 
     def _rule_judge(
         self, targets: Population, trials: Population, state: State, accepted: BoolArray, gain: FloatArray

@@ -18,8 +18,8 @@ from rdexkit.core.state import State
 class LevelHandler(RuleHandler):
     """Treats a violation up to ε as none. A subclass sets ε, the attribute `level`, in `prepare`.
 
-    Let φ̃ be 0 where φ ≤ ε, and φ elsewhere. A point with φ̃ = 0 scores f, and any other f_max + 1 + φ (Eq. 8).
-    A trial is accepted if its φ̃ is lower than its target's, or is equal and its f is no higher (Eq. 9).
+    Let φ̃ be 0 where φ ≤ ε, and φ elsewhere. A point with φ̃ = 0 scores f, and any other f_max + 1 + φ (Eq.
+    8). A trial is accepted if its φ̃ is lower than its target's, or is equal and its f is no higher (Eq. 9).
     """
 
     level: float = 0.0
@@ -61,6 +61,18 @@ class FeasibilityRules(LevelHandler):
 
     Deb (2000), Computer Methods in Applied Mechanics and Engineering 186, 311–338.
     """
+
+
+class StrictlyRanked(RuleHandler):
+    """Ranks by violation and then f, whatever its rule of acceptance is."""
+
+    def _rule_score(self, population: Population, state: State) -> FloatArray:
+        """Count the distinct pairs (violation, f) that are better."""
+        pairs = np.column_stack([population.violation, population.f])
+        return np.unique(pairs, axis=0, return_inverse=True)[1].ravel().astype(np.float64)
+
+    def rank(self, population: Population, state: State) -> IntArray:
+        return super().rank(population, state) if self._own_score else strict_order(population)
 
 
 def strict_order(population: Population) -> IntArray:

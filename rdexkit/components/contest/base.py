@@ -36,8 +36,8 @@ class Contest(Component, ABC):
     """
 
     kind = "contest"
-    judge: ConstraintHandler | None = None
-    """The rule by which `decide` compares rivals; None for the run's constraint handler."""
+    deciding_handler: ConstraintHandler | None = None
+    """The rule by which `decide` compares rivals; None for the run's. The engine calls its hooks."""
 
     @abstractmethod
     def challenge(self, trials: Trials, breeding: Breeding, state: State) -> tuple[IntArray, Trials] | None:
@@ -50,10 +50,10 @@ class Contest(Component, ABC):
     def decide(self, points: Population, rows: IntArray, state: State) -> BoolArray:
         """Mark one survivor in each group. `points` holds the batch, and then the rivals of its `rows`.
 
-        By default a rival takes over if the judge would accept it against the trial that it meets.
+        By default a rival takes over if the deciding handler would accept it against the trial that it meets.
         """
         count = len(points) - len(rows)
-        judge, holder = self.judge or state.handler, np.arange(count)
+        judge, holder = self.deciding_handler or state.handler, np.arange(count)
         waiting = np.arange(len(rows))
         while len(waiting):
             _, first = np.unique(rows[waiting], return_index=True)

@@ -32,7 +32,7 @@ class EveryBranch(Contest):
         judge: ConstraintHandler | str | None = None,
     ) -> None:
         self.leaders = leaders
-        self.judge = None if judge is None else as_handler("judge", judge)
+        self.deciding_handler = None if judge is None else as_handler("judge", judge)
 
     def challenge(self, trials: Trials, breeding: Breeding, state: State) -> tuple[IntArray, Trials] | None:
         order, most_rivals = state.front_order, len(trials) * (state.branches - 1)
@@ -46,7 +46,10 @@ class EveryBranch(Contest):
         return rows, breeding.breed(targets, branch, *breeding.sample(targets, branch, state), state)
 
     def decide(self, points: Population, rows: IntArray, state: State) -> BoolArray:
-        order, met = (self.judge or state.handler).rank(points, state), np.zeros(len(points.x), np.bool_)
+        order, met = (
+            (self.deciding_handler or state.handler).rank(points, state),
+            np.zeros(len(points.x), np.bool_),
+        )
         _first_of_each_group(order, rows, np.zeros(len(met), np.bool_), met)
         return met
 

@@ -58,7 +58,7 @@ class Race(Contest):
         self.until = until
         self.feasible = feasible
         self.near = near
-        self.judge = None if judge is None else as_handler("judge", judge)
+        self.deciding_handler = None if judge is None else as_handler("judge", judge)
         self.open = False
 
     def prepare(self, state: State) -> None:
@@ -86,7 +86,7 @@ class Race(Contest):
     def decide(self, points: Population, rows: IntArray, state: State) -> BoolArray:
         first = len(points.x) - len(rows)
         rivals = Population(points.x[first:], points.values[first:], points.inequalities)
-        wins, _ = (self.judge or state.handler).compare(points.take(rows), rivals, state)
+        wins, _ = (self.deciding_handler or state.handler).compare(points.take(rows), rivals, state)
         met = np.empty(len(points.x), np.bool_)
         _survivors(rows, wins, met)
         return met

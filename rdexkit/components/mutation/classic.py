@@ -1,6 +1,6 @@
 """The classic mutations: a base point, plus scaled differences of distinct members of the front."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from rdexkit.components.mutation.base import Mutation
 from rdexkit.components.mutation.parents import draw_parent, ranked_count
 from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import uniform
+from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -19,6 +20,7 @@ _RANDOM, _BEST, _PART_WAY, _BY_F = range(4)
 class _Classic(Mutation):
     base = _RANDOM
     differences: ClassVar[int] = 1
+    with_target = False
 
     def __init__(self, *, ranked: Literal["none", "leading", "all"] = "none") -> None:
         self.ranked = ranked
@@ -35,7 +37,7 @@ class _Classic(Mutation):
         _mutate(
             state.front.x,
             state.front_order,
-            targets,
+            np.full(len(targets), -1) if self.with_target else targets,
             F,
             self.base,
             self._by_rank,
@@ -52,10 +54,19 @@ class Rand1(_Classic):
 
     With `ranked=none`, every member is equally likely to be drawn. With `leading`, the members that the
     formula adds are drawn with the weight N − 1 − rank, which favours good ones, as in UDE-III. With `all`,
-    so are the members that it subtracts.
+    so are the members that it subtracts. `with_target` lets the target be drawn too, as in HECO-DE's program.
 
     Storn and Price (1997), Journal of Global Optimization 11(4), 341–359.
     """
+
+    def __init__(
+        self,
+        *,
+        ranked: Literal["none", "leading", "all"] = "none",
+        with_target: Annotated[bool, Range(search=False)] = False,
+    ) -> None:
+        super().__init__(ranked=ranked)
+        self.with_target = bool(with_target)
 
 
 @register("rand_2")

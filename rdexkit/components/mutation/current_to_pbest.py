@@ -1,26 +1,24 @@
 """JADE's mutation, with its archive of replaced parents."""
 
+import math
 from typing import Annotated, Literal
 
 import numpy as np
 
 from rdexkit.compiled import kernel
-from rdexkit.compiled.rows import move_row
-from rdexkit.components.improvement import improved
-from rdexkit.components.mutation.base import Mutation
+from rdexkit.components.mutation.archive import Archiving
 from rdexkit.components.mutation.parents import draw_parent, ranked_count
-from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, Stream
+from rdexkit.core.arrays import FloatArray, IntArray, Stream
 from rdexkit.core.draws import below
 from rdexkit.core.errors import InputError
 from rdexkit.core.limits import MAX_POPULATION
 from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
-from rdexkit.core.trials import Trials
 
 
 @register("current_to_pbest_1")
-class CurrentToPbest1(Mutation):
+class CurrentToPbest1(Archiving):
     """v = x + F(pbest − x) + F(r1 − r2), with r1 from the front and r2 from the front or the archive.
 
     pbest is uniform among the front's best P = max(min_pool, round(share·N)); with `max_pool`, each trial
@@ -28,11 +26,15 @@ class CurrentToPbest1(Mutation):
     as in `rand_1`.
 
     The archive takes each target that a trial of this branch has strictly beaten; a tie adds nothing. It
-    drops random points to stay within round(archive·N).
+    drops random points to stay within round(archive·N). LSHADE44 and COLSHADE fill it from every branch
+    (`archive_from=all`). LSHADE44 adds ties too (`archive_ties`), and COLSHADE rounds share·N up
+    (`round_up`).
 
     JADE: Zhang and Sanderson (2009), IEEE Transactions on Evolutionary Computation 13(5), 945–958. `share`
     and `archive` default to the values in the L-SHADE paper (Tanabe and Fukunaga, 2014).
     """
+
+    round_up = False
 
     def __init__(
         self,
@@ -42,9 +44,14 @@ class CurrentToPbest1(Mutation):
         min_pool: Annotated[int, Range(1, MAX_POPULATION, search=False)] = 2,
         max_pool: Annotated[int, Range(1, MAX_POPULATION)] | None = None,
         ranked: Literal["none", "leading", "all"] = "none",
+        round_up: Annotated[bool, Range(search=False)] = False,
+        archive_from: Literal["branch", "all"] = "branch",
+        archive_ties: bool = False,
     ) -> None:
+        super().__init__(archive)
         self.share = share
-        self.archive = archive
+        self.round_up, self.archive_ties = bool(round_up), bool(archive_ties)
+        self.learns_from_all = archive_from == "all"
         self.min_pool = min_pool
         self.max_pool = max_pool
         if self.max_pool is not None and self.max_pool < self.min_pool:
@@ -52,16 +59,16 @@ class CurrentToPbest1(Mutation):
         self.ranked = ranked
         self._by_rank = ranked_count(ranked, 1, 2)
         self.min_size = 3 + (ranked == "all")
-        self.stored = np.empty((0, 0))
-        self.count = 0
-        """The archive is stored[:count]."""
 
     def mutate(
         self, targets: IntArray, F: FloatArray, state: State, out: FloatArray | None = None
     ) -> FloatArray:
         front, donors = state.front.x, np.empty((len(targets), state.dim)) if out is None else out
         if self.max_pool is None:
-            min_pool = max_pool = max(self.min_pool, int(self.share * len(front) + 0.5))
+            pool = self.share * len(front)
+            min_pool = max_pool = max(
+                self.min_pool, math.ceil(pool - 1e-9) if self.round_up else int(pool + 0.5)
+            )
         else:
             min_pool, max_pool = self.min_pool, self.max_pool
         archive, order, taken = self.stored[: self.count], state.front_order, np.empty(2, np.int64)
@@ -69,18 +76,6 @@ class CurrentToPbest1(Mutation):
             front, order, archive, targets, F, min_pool, max_pool, self._by_rank, state.stream, taken, donors
         )
         return donors
-
-    def learn(self, trials: Trials, state: State) -> None:
-        capacity = int(self.archive * len(state.front.x) + 0.5)
-        if capacity > len(self.stored):
-            self.stored = np.resize(self.stored, (capacity, state.dim))
-        if capacity or self.count:
-            self.count = _add_to_archive(
-                trials.parents.x, improved(trials), self.count, capacity, state.stream, self.stored
-            )
-
-    def telemetry(self) -> dict[str, float]:
-        return {"archive": self.count}
 
 
 @kernel
@@ -107,21 +102,3 @@ def _mutate(
         tail = front[r2] if r2 < len(front) else archive[r2 - len(front)]
         for j in range(donors.shape[1]):
             donors[i, j] = front[x, j] + scale * (front[pbest, j] - front[x, j] + (front[r1, j] - tail[j]))
-
-
-@kernel
-def _add_to_archive(
-    parents: FloatArray, beaten: BoolArray, count: int, capacity: int, stream: Stream, stored: FloatArray
-) -> int:
-    """Keep a uniform choice of stored[:count] and parents[beaten], by reservoir sampling. Return how many."""
-    seen = count
-    while count > capacity:
-        dropped, count = below(stream, count), count - 1
-        move_row(stored, count, stored, dropped)
-    for i in range(len(beaten)):
-        if beaten[i]:
-            seen += 1
-            row = seen - 1 if seen <= capacity else below(stream, seen)
-            if row < capacity:
-                move_row(parents, i, stored, row)
-    return min(seen, capacity)

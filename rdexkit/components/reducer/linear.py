@@ -2,7 +2,11 @@
 
 from typing import Annotated
 
+import numpy as np
+
+from rdexkit.components.constraint_handler.level import strict_order
 from rdexkit.components.reducer.base import Reducer
+from rdexkit.core.arrays import IntArray
 from rdexkit.core.parameters import Range
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
@@ -28,3 +32,12 @@ class Linear(Reducer):
         spent = state.nfev - state.attempt_start
         size = first + (self.minimum - first) * spent // budget if spent < budget else self.minimum
         return size if size < current else current
+
+
+@register("linear_random")
+class LinearRandom(Linear):
+    """N falls as in `linear`, but random members leave, as in HECO-DE. The best by violation and f stays."""
+
+    def choose_kept(self, order: IntArray, size: int, state: State) -> IntArray:
+        best, *others = strict_order(state.front.copy()).tolist()
+        return np.append(best, state.rng.permutation(others)[: size - 1])

@@ -17,13 +17,13 @@ from rdexkit.core.registry import register
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
 
-_TERMINAL = -1.0
+TERMINAL = -1.0
 """L-SHADE's mark for a cell that gives CR = 0."""
 _NO_WEIGHT = -1.0
 """What `_weighted_mean` returns when no trial has any weight."""
 
 
-class _CellSampler(Sampler):
+class CellSampler(Sampler):
     """Draws around a random one of its cells. A generation with a positive weight teaches the next cell."""
 
     rate = 1.0
@@ -56,9 +56,9 @@ class _CellSampler(Sampler):
             return
         cr_mean = _weighted_mean(trials.CR, weights, self.lehmer_cr)
         old_f, old_cr = self.F.item(cell), self.CR.item(cell)
-        marked = self.terminal and (cr_mean == 0.0 or (self.sticky and old_cr == _TERMINAL))
+        marked = self.terminal and (cr_mean == 0.0 or (self.sticky and old_cr == TERMINAL))
         self.F[cell] = (1.0 - self.rate) * old_f + self.rate * f_mean
-        self.CR[cell] = _TERMINAL if marked else (1.0 - self.rate) * old_cr + self.rate * cr_mean
+        self.CR[cell] = TERMINAL if marked else (1.0 - self.rate) * old_cr + self.rate * cr_mean
         self.position = (cell + 1) % len(self.F)
 
     def telemetry(self) -> dict[str, float]:
@@ -69,7 +69,7 @@ class _CellSampler(Sampler):
 
 
 @register("jade")
-class Jade(_CellSampler):
+class Jade(CellSampler):
     """JADE: F and CR are drawn around two centres, μ_F and μ_CR, which follow the values that succeed.
 
     The centres start at `initial_f` and `initial_cr`. F has a Cauchy distribution of width `f_scale`; it is
@@ -100,7 +100,7 @@ class Jade(_CellSampler):
 
 
 @register("shade")
-class Shade(_CellSampler):
+class Shade(CellSampler):
     """SHADE: as `jade`, but with `size` pairs of centres, called cells. Each trial uses a random one.
 
     After a generation with a gain, the next cell takes F = Σ w·F² / Σ w·F and CR = Σ w·CR / Σ w. The weight w
@@ -135,7 +135,7 @@ class Shade(_CellSampler):
 
 
 @register("leader_shade")
-class LeaderShade(_CellSampler):
+class LeaderShade(CellSampler):
     """`shade`, taught only by the trials of the `leaders` best members at the generation's start.
 
     Such a trial teaches if it beats its target by violation, or by f where both are feasible, whether or not
@@ -188,7 +188,7 @@ def _sample(
             drawn = f_cells[cell] + f_scale * cauchy(stream)
         F[i] = min(drawn, 1.0)
         drawn = cr_cells[cell] + cr_sigma * normal(stream)
-        CR[i] = 0.0 if cr_cells[cell] == _TERMINAL else min(max(drawn, 0.0), 1.0)
+        CR[i] = 0.0 if cr_cells[cell] == TERMINAL else min(max(drawn, 0.0), 1.0)
 
 
 @kernel
