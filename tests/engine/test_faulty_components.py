@@ -19,8 +19,7 @@ class Penalty(rdexkit.ConstraintHandler):
 
 class Twice(rdexkit.Contest):
     def challenge(self, trials, breeding, state):
-        columns = (column.copy() for column in (trials.targets, trials.branch, trials.F, trials.CR))
-        return np.arange(len(trials)), breeding.breed(*columns, state)
+        return np.arange(len(trials)), breeding.breed(*first_columns(trials), state)
 
 
 class Probe(rdexkit.Intervention):
@@ -33,8 +32,38 @@ class Probe(rdexkit.Intervention):
         self.probed = state.generation
 
 
+class Again(Twice):
+    def rematch(self, trials, breeding, state):
+        return None if trials.met is None else breeding.breed(*first_columns(trials), state)
+
+
+def first_columns(trials):
+    return (column[:12].copy() for column in (trials.targets, trials.branch, trials.F, trials.CR))
+
+
+class Whole(lookup("replacement", "ring")):
+    def choose_group(self, state):
+        return np.arange(12)
+
+    def choose_survivors(self, pool, state):
+        return np.arange(12)
+
+
+class Look(rdexkit.Refiner):
+    def due(self, trials, state):
+        self.looked = False
+        return True
+
+    def propose(self, trials, state):
+        return None if self.looked else trials.x[:2]
+
+    def receive(self, points, trials, state):
+        self.looked = True
+
+
 SOUND = {kind: lookup(kind, name) for kind, name in RDEX_CSOP.items()}
-SOUND |= {"constraint_handler": Penalty, "contest": Twice, "intervention": Probe}
+SOUND |= {"constraint_handler": Penalty, "contest": Again, "intervention": Probe}
+SOUND |= {"replacement": Whole, "refiner": Look}
 
 
 def spoiled(kind, method, spoil):
@@ -131,6 +160,19 @@ FAULTS = [
     ("contest", "challenge", part(1, attribute("F", nan)), "finite"),
     ("contest", "decide", short, "shape (24,)"),
     ("contest", "decide", np.ones_like, "one of each group"),
+    ("contest", "rematch", lambda trials: trials.x, "Trials"),
+    ("contest", "rematch", attribute("x", far), "-5 to 5"),
+    ("contest", "rematch", attribute("targets", far), "0 to 11"),
+    ("contest", "rematch", attribute("F", nan), "finite"),
+    ("refiner", "propose", np.transpose, "shape (3, 3)"),
+    ("refiner", "propose", far, "-5 to 5"),
+    ("replacement", "choose_group", lambda rows: rows[:2], "at least"),
+    ("replacement", "choose_group", far, "0 to 11"),
+    ("replacement", "choose_group", np.zeros_like, "different rows"),
+    ("replacement", "choose_survivors", short, "shape (12,)"),
+    ("replacement", "choose_survivors", np.zeros_like, "different rows"),
+    ("reducer", "choose_kept", short, "shape"),
+    ("reducer", "choose_kept", np.zeros_like, "different rows"),
     ("replacement", "choose_targets", short, "shape (12,)"),
     ("replacement", "choose_targets", far, "0 to 11"),
     ("replacement", "choose_slots", short, "shape (12,)"),
