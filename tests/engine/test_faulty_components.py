@@ -19,7 +19,7 @@ class Penalty(rdexkit.ConstraintHandler):
 
 class Twice(rdexkit.Contest):
     def challenge(self, trials, breeding, state):
-        return np.arange(len(trials)), breeding.breed(*first_columns(trials), state)
+        return np.arange(len(trials)), breeding.breed(*first_columns(trials, len(trials)), state)
 
 
 class Probe(rdexkit.Intervention):
@@ -34,19 +34,19 @@ class Probe(rdexkit.Intervention):
 
 class Again(Twice):
     def rematch(self, trials, breeding, state):
-        return None if trials.met is None else breeding.breed(*first_columns(trials), state)
+        return None if trials.met is None else breeding.breed(*first_columns(trials, 2), state)
 
 
-def first_columns(trials):
-    return (column[:12].copy() for column in (trials.targets, trials.branch, trials.F, trials.CR))
+def first_columns(trials, count):
+    return (column[:count].copy() for column in (trials.targets, trials.branch, trials.F, trials.CR))
 
 
 class Whole(lookup("replacement", "ring")):
     def choose_group(self, state):
-        return np.arange(12)
+        return np.arange(len(state.front))
 
     def choose_survivors(self, pool, state):
-        return np.arange(12)
+        return np.arange(len(state.front))
 
 
 class Look(rdexkit.Refiner):
@@ -166,7 +166,7 @@ FAULTS = [
     ("contest", "rematch", attribute("F", nan), "finite"),
     ("refiner", "propose", np.transpose, "shape (3, 3)"),
     ("refiner", "propose", far, "-5 to 5"),
-    ("replacement", "choose_group", lambda rows: rows[:2], "at least"),
+    ("replacement", "choose_group", lambda rows: rows[:1], "at least"),
     ("replacement", "choose_group", far, "0 to 11"),
     ("replacement", "choose_group", np.zeros_like, "different rows"),
     ("replacement", "choose_survivors", short, "shape (12,)"),
