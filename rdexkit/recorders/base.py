@@ -47,6 +47,8 @@ def recorders_for(record: Any) -> dict[str, Recorder]:
     """Turn what a user gave as `record` (names, classes or instances) into recorders, by name."""
     if record is None:
         return {}
+    if isinstance(record, dict) and all(isinstance(given, Recorder) for given in record.values()):
+        return dict(record)  # What this function has returned. A worker may not know the names.
     several = isinstance(record, Iterable) and not isinstance(record, str | bytes | Mapping)
     recorders: dict[str, Recorder] = {}
     for given in record if several else [record]:
