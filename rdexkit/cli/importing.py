@@ -24,7 +24,7 @@ def main(arguments: list[str]) -> int:
     )
     add_conditions(
         parser,
-        "The files do not record them. The default is the competition's: 30, 20,000·D, official, 2024.",
+        "Files do not record them. The default is the suite's; on CEC 2017: 30, 20,000·D, official, 2024.",
     )
     add_table(parser)
     options = vars(parser.parse_intermixed_args(arguments))
@@ -36,8 +36,8 @@ def main(arguments: list[str]) -> int:
     from rdexkit.report.terminal import printable
     from rdexkit.results import add_runs, is_store
 
-    for path in filter(is_store, paths):
-        raise InputError(f"{path} is a store, not result files. Use rdexkit merge.")
+    if stores := [path for path in paths if is_store(path)]:
+        raise InputError(f"{stores[0]} is a store, not result files. Use rdexkit merge.")
     imported, notes = gather(paths, Selection(**options))
     add_runs(store, imported)
     for label in dict.fromkeys(runs.label for runs in imported):

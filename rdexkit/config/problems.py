@@ -31,8 +31,8 @@ def split_problems(node: Mapping[str, Any]) -> list[dict[str, Any]]:
     if not isinstance(name, str) or name not in SUITES:
         raise unknown("problem suite", name, SUITES)
     suite = SUITES[name]
-    for key in node.keys() - {"suite", "id", *suite.settings}:
-        raise unknown(f"setting of problem={name}:", key, ["id", *suite.settings])
+    if strangers := [key for key in node if key not in ("suite", "id", *suite.settings)]:
+        raise unknown(f"setting of problem={name}:", strangers[0], ["id", *suite.settings])
     settings = {key: node.get(key, default) for key, default in suite.settings.items()}
     if not isinstance(settings.get("options", {}), Mapping):
         raise InputError("problem.options is a mapping: add to it with +problem.options.NAME=VALUE.")

@@ -36,6 +36,8 @@ class Numbers:
     lines: list[int]
     """The line of the file that each row came from."""
     ends_in_newline: bool
+    may_be_cut: bool = False
+    """The file stops in a number that has fewer digits than all the others of its line."""
 
 
 @contextmanager
@@ -47,11 +49,11 @@ def blaming(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def read_numbers(data: bytes, *, most: int, strict: bool = False) -> Numbers:
+def read_numbers(data: bytes, *, most: int, most_values: int | None = None, strict: bool = False) -> Numbers:
     """Skip titles, headers, comments and empty rows, and return the rectangle of numbers below them.
 
-    A file may have `most` lines, and a line `most` values. With `strict`, every value must be finite, and a
-    line that starts with a number is never taken for a header.
+    A file may have `most` lines, a line `most` values, and the rectangle `most_values`. With `strict`, every
+    value must be finite, and a line that starts with a number is never taken for a header.
     """
     lines = text_lines(data, most)
     bare = (_COMMENT.sub("", line) if any(mark in line for mark in "#%`") else line for line in lines)
@@ -66,6 +68,11 @@ def read_numbers(data: bytes, *, most: int, strict: bool = False) -> Numbers:
     for at, line in body:
         separator = ";" if one_column else usual if usual and usual in line else _separator(line)
         cells = _cells(line.lstrip(" \t" + (separator or "")) if strict else line, separator, at, most)
+        if most_values and len(cells) * len(body) > most_values:
+            raise InputError(
+                f"with {len(body):,} lines of {len(cells):,} values it is past the limit of {most_values:,} "
+                "values in a file. Keep fewer runs."
+            )
         row = _values(cells, at, strict)
         marks.note(cells, at, separator)
         if strict or at != body[0][0] or len(body) == 1 or not _numbers_the_columns(row):
@@ -73,7 +80,18 @@ def read_numbers(data: bytes, *, most: int, strict: bool = False) -> Numbers:
             widths[at] = len(row)
     marks.check()
     _check_rectangle(widths)
-    return Numbers(np.array(values).reshape(len(widths), -1), list(widths), not lines[-1])
+    table = np.array(values).reshape(len(widths), -1)
+    return Numbers(table, list(widths), not lines[-1], _is_shorter(lines[-1][-2000:]))
+
+
+def _is_shorter(line: str) -> bool:
+    """Tell whether a line's numbers have one format, such as %.7e, and the last stops short of it."""
+    tokens = [token.lstrip("+-") for token in re.split(r"[\s;|]+|,(?=[^,]*\.)", line)[1:]]
+    tails = [
+        len(re.split("[.,]", token, maxsplit=1)[-1]) if re.search("[.,]", token) else 0 for token in tokens
+    ]
+    same = len(tails) > 3 and len(set(tails[:-1])) == 1 and tails[0] >= 6
+    return same and line[-1] not in " \t;|," and tails[-1] < tails[0]
 
 
 def text_lines(data: bytes, most: int) -> list[str]:

@@ -1,7 +1,7 @@
 import pytest
 
 from rdexkit.config import compose
-from rdexkit.config.problems import build_problems, split_problems
+from rdexkit.config.problems import build_problems, default_node, split_problems
 from rdexkit.core.errors import InputError
 
 DESIGNS = """
@@ -136,3 +136,8 @@ def test_an_id_is_a_number_or_a_name(suite, name, count):
     for wrong in (0, count + 1, 6.5, True, "X06", "RC58", "", "٦"):
         with pytest.raises(InputError, match=f"from 1 to {count}, not .* such as {name}"):
             split_problems({"suite": suite, "id": wrong})
+
+
+@pytest.mark.parametrize("name", ["cec2006", "cec2017", "cec2020", "coco", "own", "pymoo"])
+def test_a_released_config_file_says_what_its_suite_does(name):
+    assert compose([f"problem={name}"])["problem"] == default_node(name)

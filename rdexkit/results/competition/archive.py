@@ -2,26 +2,33 @@
 
 import os
 import re
+import sys
+import time
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import TypeVar
 
 from rdexkit.core.errors import InputError
 from rdexkit.core.tables import Numbers, read_numbers
+from rdexkit.results.competition.names import SUFFIXES, WORKBOOK, Numbered, numbered_2017, numbered_2020
 
 MAX_ENTRIES = 10_000
 MAX_FILE_BYTES = 50_000_000
 MAX_TOTAL_BYTES = 500_000_000
 MAX_LINES = 20_000
 """Also the most values on a line. A side file has up to 18,009."""
-SUFFIXES = (".txt", ".csv", ".tsv", ".dat")
+MAX_RUNS = 500
+"""In one file. The competitions ask for 25."""
+PATIENCE = 3.0
+"""Seconds of reading after which progress is shown."""
 
-_PROBLEM = re.compile(r"(?<![a-z0-9])(?:f|fun|func|function|c|problem)[ _]?(\d{1,3})(?!\d)", re.IGNORECASE)
-_DIM = re.compile(r"(?<![a-z])d(\d{1,6})(?![a-z0-9])|(?<![a-z0-9])(\d{1,6})d(?![a-z0-9])", re.IGNORECASE)
+Item = TypeVar("Item")
+Recogniser = Callable[[PurePosixPath], Numbered | None]
 
 
 @dataclass(frozen=True)
@@ -35,19 +42,19 @@ class Member:
     size: int
     read: Callable[[], bytes]
 
-    def numbers(self) -> Numbers:
-        return read_numbers(self.read(), most=MAX_LINES)
+    def numbers(self, *, most_values: int | None = None, strict: bool = False) -> Numbers:
+        return read_numbers(self.read(), most=MAX_LINES, most_values=most_values, strict=strict)
 
 
 @contextmanager
-def members(path: Path) -> Iterator[list[Member]]:
+def members(path: Path, recognise: Recogniser = numbered_2017) -> Iterator[list[Member]]:
     """List the result files of a zip, of a folder, or the one file that `path` is."""
     if not path.exists():
         raise InputError(f"{path} does not exist.")
     if path.is_dir():
-        yield _within_limits(path, list(_in_folder(path)))
-    elif path.suffix.lower() in SUFFIXES:
-        yield _within_limits(path, list(_member(path.name, path.stat().st_size, path.read_bytes)))
+        yield _within_limits(path, list(_in_folder(path, recognise)))
+    elif path.suffix.lower() in (*SUFFIXES, WORKBOOK):
+        yield _within_limits(path, list(_member(path.name, path.stat().st_size, path.read_bytes, recognise)))
     else:
         if path.stat().st_size > MAX_TOTAL_BYTES:
             raise InputError(
@@ -60,19 +67,29 @@ def members(path: Path) -> Iterator[list[Member]]:
                 f"{path} is not a zip, or is cut short ({error}). Give a zip or a folder of result files."
             ) from None
         with archive:
-            yield _within_limits(path, list(_in_zip(path, archive)))
+            yield _within_limits(path, list(_in_zip(path, archive, recognise)))
 
 
-def _member(name: str, size: int, read: Callable[[], bytes]) -> Iterator[Member]:
+def announced(path: Path, items: Sequence[Item]) -> Iterator[Item]:
+    """Yield the items that are to be read from `path`, and show signs of life if that takes long."""
+    last = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - last >= PATIENCE:
+            print(
+                f"rdexkit: reading {path.name!a}: {done} of {len(items)} done.", file=sys.stderr, flush=True
+            )
+            last = time.monotonic()
+        yield item
+
+
+def _member(name: str, size: int, read: Callable[[], bytes], recognise: Recogniser) -> Iterator[Member]:
     file = PurePosixPath(name)
     stray = any(part.startswith((".", "~$")) or part == "__MACOSX" for part in file.parts)
-    numbers = list(_PROBLEM.finditer(file.stem))
-    if numbers and not stray and file.suffix.lower() in SUFFIXES:
-        dim = _DIM.search(file.stem[numbers[-1].end() :])
-        yield Member(name, int(numbers[-1][1]), int(dim[1] or dim[2]) if dim else None, size, read)
+    if not stray and (numbered := recognise(file)):
+        yield Member(name, *numbered, size, read)
 
 
-def _in_folder(folder: Path) -> Iterator[Member]:
+def _in_folder(folder: Path, recognise: Recogniser) -> Iterator[Member]:
     seen = 0
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
@@ -81,10 +98,11 @@ def _in_folder(folder: Path) -> Iterator[Member]:
             raise InputError(f"{folder} holds more than {MAX_ENTRIES:,} files. Name the results' own folder.")
         for file in (Path(parent, name) for name in names):
             if file.is_file():
-                yield from _member(file.relative_to(folder).as_posix(), file.stat().st_size, file.read_bytes)
+                name = file.relative_to(folder).as_posix()
+                yield from _member(name, file.stat().st_size, file.read_bytes, recognise)
 
 
-def _in_zip(path: Path, archive: zipfile.ZipFile) -> Iterator[Member]:
+def _in_zip(path: Path, archive: zipfile.ZipFile, recognise: Recogniser) -> Iterator[Member]:
     entries = archive.infolist()
     if len(entries) > MAX_ENTRIES:
         raise InputError(f"{path} holds more than {MAX_ENTRIES:,} files, the limit for an archive.")
@@ -94,7 +112,7 @@ def _in_zip(path: Path, archive: zipfile.ZipFile) -> Iterator[Member]:
         if name.startswith("/") or ".." in name.split("/") or re.match(r"[A-Za-z]:/", name):
             raise InputError(f"{path}: the path {entry.filename!r} leaves the archive's folder. Zip it anew.")
         if not entry.is_dir():
-            yield from _member(name, entry.file_size, partial(_unpack, archive, entry))
+            yield from _member(name, entry.file_size, partial(_unpack, archive, entry), recognise)
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
@@ -126,8 +144,9 @@ def _within_limits(path: Path, found: list[Member]) -> list[Member]:
 
 
 def names_a_problem(file: Path) -> bool:
-    """Whether this is the name of a result file, such as X_F7.txt."""
-    return any(_member(file.name, 0, file.read_bytes))
+    """Whether this is the name of a result file, such as X_F7.txt or X_RC07_F.txt."""
+    found = (one for kind in (numbered_2017, numbered_2020) for one in _member(file.name, 0, bytes, kind))
+    return file.suffix.lower() in SUFFIXES and any(found)
 
 
 def archives(path: Path) -> list[Path]:

@@ -36,10 +36,6 @@ class Sheet:
 
 def arrange(numbers: Numbers) -> Sheet:
     rows, columns = numbers.values.shape
-    if rows in _LENGTHS and columns in _LENGTHS:
-        raise InputError(
-            f"the layout is ambiguous: with {rows} × {columns} values, runs could lie either way."
-        )
     if rows not in _LENGTHS and columns not in _LENGTHS:
         fault = "is cut short" if max(rows, columns) < CHECKPOINTS else "is in no known layout"
         raise InputError(

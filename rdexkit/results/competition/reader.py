@@ -10,12 +10,15 @@ from rdexkit.core.limits import MAX_BUDGET, MAX_DIM
 from rdexkit.core.problem import default_budget
 from rdexkit.core.runs import Runs
 from rdexkit.core.tables import blaming
+from rdexkit.core.trace import CHECKPOINTS
 from rdexkit.results.competition import layouts, signed
-from rdexkit.results.competition.archive import Member, members
+from rdexkit.results.competition.archive import MAX_RUNS, Member, announced, members
 
 PROBLEMS = 28
 REVISED_PROBLEMS = (9, 15, 24)
 DIM, INSTANCE, REVISION = 30, "official", "2024"
+_MAX_VALUES = (2 * MAX_RUNS + 2) * (CHECKPOINTS + 2)
+"""Two series for each run, and room for evaluations and headers."""
 
 
 def read(
@@ -41,7 +44,7 @@ def read(
     label = name or (Path(os.path.abspath(path)).name if path.is_dir() else path.stem)
     with members(path) as found:
         groups = _files_of_each_problem(path, found, dim)
-        sheets = [_sheet(path, files) for files in groups]
+        sheets = [_sheet(path, files) for files in announced(path, groups)]
 
     conditions = {"dim": (dim, DIM), "instance": (instance, INSTANCE), "revision": (revision, REVISION)}
     assumed = {key: default for key, (given, default) in conditions.items() if given is None}
@@ -80,7 +83,7 @@ def read(
 
 def _sheet(path: Path, files: signed.Files) -> layouts.Sheet:
     with _blaming(path, files.main):
-        sheet = layouts.arrange(files.main.numbers())
+        sheet = layouts.arrange(files.main.numbers(most_values=_MAX_VALUES))
     if not files.constraints:
         return sheet
     with _blaming(path, files.constraints):
@@ -103,8 +106,8 @@ def _files_of_each_problem(path: Path, found: list[Member], dim: int | None) -> 
     if not found:
         raise InputError(
             f"{path} holds no result files. Each is a .txt, .csv, .tsv or .dat file with the problem's "
-            "number in its name, as in NAME_F7.txt. For a table of final values, give the path of the table "
-            "itself, saved as CSV."
+            "number in its name, as in NAME_F7.txt or NAME_RC07_F.txt. For a table of final values, "
+            "give the path of the table itself, saved as CSV."
         )
     chosen = [member for member in found if member.dim in (None, dim or DIM)]
     if not chosen:

@@ -1,6 +1,5 @@
-"""Tables of final values: a row for each run, and no traces."""
+"""Results without traces: tables with a row for each run, and the files of CEC 2020."""
 
-from rdexkit.results.finals.columns import is_table
-from rdexkit.results.finals.reader import read_finals
+from rdexkit.results.finals.reader import is_table, read_finals
 
 __all__ = ["is_table", "read_finals"]

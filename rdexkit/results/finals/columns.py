@@ -10,7 +10,8 @@ from unicodedata import normalize
 
 from rdexkit.core.errors import InputError
 from rdexkit.core.tables import DecimalMarks, text_lines
-from rdexkit.results.competition.archive import MAX_FILE_BYTES, SUFFIXES, names_a_problem
+from rdexkit.results.competition.archive import MAX_FILE_BYTES, names_a_problem
+from rdexkit.results.competition.names import SUFFIXES
 
 if TYPE_CHECKING:
     from _csv import Reader

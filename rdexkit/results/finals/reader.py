@@ -16,11 +16,11 @@ from rdexkit.core.limits import MAX_BUDGET, MAX_DIM
 from rdexkit.core.problem import default_budget
 from rdexkit.core.runs import Runs
 from rdexkit.core.tables import blaming, cell_value
-from rdexkit.problems.facts import Facts, facts
+from rdexkit.problems.facts import facts
 from rdexkit.problems.suites import SUITES
 from rdexkit.results.competition import reader as competition
-from rdexkit.results.competition.signed import ROUNDING, least_violation
-from rdexkit.results.finals.columns import read_rows
+from rdexkit.results.finals import cec2020, columns
+from rdexkit.results.finals.means import as_sums
 from rdexkit.results.labels import Conditions, checked_label
 
 CONDITIONS = ("dim", "budget", "instance", "revision")
@@ -46,6 +46,7 @@ def read_finals(
 
     Args:
         path: A text file, such as a CSV file. It may also have columns for the algorithm and the run.
+            Or a folder, a zip or a workbook in one of the layouts of CEC 2020.
         name: The label, if the table holds one algorithm. By default its own, else the file's name.
         violation: "sum" or "mean": how the table combines the constraints. The runs always hold sums.
         suite: "cec2006", "cec2017" (the default) or "cec2020": where a bare number such as 6 belongs.
@@ -60,18 +61,50 @@ def read_finals(
         raise unknown("kind of violation", violation, ("sum", "mean"))
     if suite not in (None, *_prefixes()):
         raise unknown("suite", suite, _prefixes())
-    if not path.is_file():
+    given = zip(CONDITIONS, (dim, budget, instance, revision), strict=True)
+    stated = {key: str(value) for key, value in given if value is not None}
+    if not columns.is_table(path) and cec2020.holds_results(path):
+        found = _from_cec2020(path, suite, stated)
+    elif path.is_file():
+        with blaming(path):
+            header, rows = columns.read_rows(path)
+            if violation and header.violation not in (None, violation):
+                raise InputError(
+                    f"its header says that a violation is a {header.violation}, not a {violation}."
+                )
+            found, violation = _grouped(path, rows, suite, stated), violation or header.violation
+    else:
         raise InputError(f"{path} is not a file." if path.exists() else f"{path} does not exist.")
-    stated = dict(zip(CONDITIONS, (dim, budget, instance, revision), strict=True))
     with blaming(path):
-        header, rows = read_rows(path)
-        if violation and header.violation not in (None, violation):
-            raise InputError(f"its header says that a violation is a {header.violation}, not a {violation}.")
-        found = _grouped(path, rows, suite, {key: str(x) for key, x in stated.items() if x is not None})
         if name and len(labels := {runs.label for runs in found}) > 1:
             raise InputError(f"it holds {len(labels)} algorithms, so one name cannot stand for them.")
-        found = _as_sums(path, found, violation or header.violation)
+        found = as_sums(path, found, violation)
     return [replace(runs, label=name or runs.label) for runs in found]
+
+
+def is_table(path: Path) -> bool:
+    """Tell whether `read_finals` is the reader for this path, and not the reader of traces."""
+    return columns.is_table(path) or cec2020.holds_results(path)
+
+
+def _from_cec2020(path: Path, suite: str | None, stated: dict[str, str]) -> list[Runs]:
+    if suite not in (None, "cec2020"):
+        raise InputError(f"{path} has the files of CEC 2020, not of {suite}. Leave out --suite.")
+    finals, notes = cec2020.read(path)
+    found = []
+    for one in finals:
+        conditions, assumed = _conditions(one.problem, {}, stated)
+        if conditions:
+            values = one.fun[:, None], one.violation[:, None]
+            variant = {"source": str(path), "assumed": assumed, "notes": notes}
+            found.append(Runs(checked_label(one.label), *conditions, *values, variant=variant))
+    if not found:
+        raise InputError(f"{path}: no problem has {_listed(stated)}.")
+    return found
+
+
+def _listed(stated: dict[str, str]) -> str:
+    return ", ".join(f"{key} {value}" for key, value in stated.items())
 
 
 def _grouped(
@@ -104,7 +137,7 @@ def _grouped(
                     )
                 groups[group].append(values)
     if not groups:
-        raise InputError(f"no row has {', '.join(f'{key} {value}' for key, value in stated.items())}.")
+        raise InputError(f"no row has {_listed(stated)}.")
     return [
         Runs(
             label,
@@ -206,56 +239,6 @@ def _values(row: dict[str, str]) -> tuple[float, float]:
     if violation == 0 and not math.isfinite(f):
         raise InputError("the run is feasible but f is missing.")
     return f if math.isfinite(f) else math.nan, abs(violation)
-
-
-def _as_sums(path: Path, found: list[Runs], stated: str | None) -> list[Runs]:
-    """Multiply means by the number of constraints. Where nobody said which they are, say what was assumed."""
-    # A mean is the only way to a violation below the least possible sum.
-    too_small = {
-        runs.label: runs
-        for runs in found
-        if runs.violation.min() < least_violation(runs.problem, runs.dim) * (1 - 10 * ROUNDING)
-    }
-    converted = []
-    for runs in found:
-        known = facts(runs.problem)
-        kind, reason = (stated, "") if stated else _usual_kind(known, too_small.get(runs.label))
-        count = known.inequalities + known.equalities if known else None
-        notes = []
-        if count != 1 and runs.violation.any():
-            if kind == "mean" and count is None:
-                raise InputError(
-                    f"the number of constraints of {runs.problem} is not known, so its mean violations "
-                    "cannot be turned into sums. Give the sums."
-                )
-            if not stated:
-                notes.append(
-                    f"{path.name} does not say whether a violation is the sum or the mean over the "
-                    f"constraints. Assumed: {kind}, {reason}. If that is wrong, read it with --violation "
-                    f"{'sum' if kind == 'mean' else 'mean'}."
-                )
-            if kind == "mean":
-                notes.append(f"The mean violations of {path.name} were turned into sums.")
-        with np.errstate(over="ignore"):
-            sums = runs.violation * (count or 1) if kind == "mean" else runs.violation
-        if sums.min() < (least := least_violation(runs.problem, runs.dim)) * (1 - 10 * ROUNDING):
-            notes.append(
-                f"Do not trust the violations of {runs.label} in {path.name}: as a sum, one on "
-                f"{runs.problem} is {sums.min():,.6g}, but at D = {runs.dim} no point has less than "
-                f"{least:,.6g}. Check --violation and --dim."
-            )
-        converted.append(replace(runs, violation=sums, variant={**runs.variant, "notes": notes}))
-    return converted
-
-
-def _usual_kind(known: Facts | None, too_small: Runs | None) -> tuple[str, str]:
-    if not known:
-        return "sum", "as everywhere in rdexkit"
-    if known.suite != "cec2017":
-        return "mean", f"as the rules of {known.suite} ask"
-    if too_small:
-        return "mean", f"since {too_small.label} has less on {too_small.problem} than any sum can be"
-    return "sum", "as in the competitions since 2024"
 
 
 def _prefixes() -> dict[str, str]:

@@ -96,7 +96,7 @@ REFUSED = {
     r"line 4, run 2: the violation is negative": text((TABLE_2024 * [1, 1, 1, -1]).T),
     r"line 1, run 1: .*f first, then CV": text(np.abs(TABLE_2026[:, [0, 2, 1]])),
     r"3 columns.*ambiguous": text(TABLE_2024[:, :3]),
-    r"ambiguous: with 2000 × 2000": ("0 " * 2000 + "\n") * 2000,
+    r"2,000 values it is past the limit": ("0 " * 2000 + "\n") * 2000,
     r"line 2001 has a comma.*ambiguous": CLEAN.replace("600000", "600,000"),
     r"line 1, column 1: '#DIV/0!'": text(TABLE_2024).replace("100.1875", "#DIV/0!", 1),
     r"no rows of numbers": "",
