@@ -2,8 +2,8 @@
 
 Every optimiser gets a population of 10·D, and is charged for its trial points. SciPy and pymoo get rdexkit's
 compiled evaluator. pygmo would call it once for each point, so it solves its own C++ version of a CEC 2006
-problem instead. Evaluation alone is timed on batches of the sizes that rdexkit asked for. Contenders
-take turns within each repeat, and each ratio is taken within one repeat. Times are CPU seconds.
+problem instead. Evaluation alone is timed on batches of the sizes that rdexkit asked for. The two sides
+of a ratio take turns every few seconds, since a machine's speed drifts. Times are CPU seconds.
 """
 
 import argparse
@@ -115,6 +115,23 @@ def seconds_per_point(name, problem, budget, seed):
     return (time.process_time() - start) / points
 
 
+def side_by_side(peer, problem, options, seed):
+    """Return our seconds for a point and the peer's. A long run of theirs is interrupted for runs of ours."""
+    budget, own = options.per_dim * problem.dim, []
+
+    def ours(*_):
+        own.append(seconds_per_point("rdexkit", problem, budget, seed))
+        signal.setitimer(signal.ITIMER_PROF, 6 * own[-1] * budget)
+
+    signal.signal(signal.SIGPROF, ours)
+    ours()
+    start = time.process_time()
+    points = CONTENDERS[peer](problem, budget_of(peer, problem.dim, options), seed)
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    seconds = time.process_time() - start - sum(own[1:]) * budget
+    return statistics.mean(own), seconds / points
+
+
 def floor(problem, budget):
     """Replay a run's batch sizes on one kept batch of each size."""
     engine, sizes, kept = Engine(build_algorithm(compose([])), problem, budget=budget, seed=0), [], {}
@@ -190,10 +207,10 @@ def compare(problems, peers, options):
             CONTENDERS[name](problem, budget // 10 if name == "rdexkit" else 20 * problem.dim, 0)
         alone, own, theirs = floor(problem, budget), [], {peer: [] for peer in peers}
         for seed in range(options.repeats):
-            own.append(seconds_per_point("rdexkit", problem, budget, seed))
             for peer in peers:
-                seconds = seconds_per_point(peer, problem, budget_of(peer, problem.dim, options), seed)
-                theirs[peer].append(seconds / own[-1])
+                ours, seconds = side_by_side(peer, problem, options, seed)
+                own.append(ours)
+                theirs[peer].append(seconds / ours)
         cells = [f"{statistics.median(own) * budget:.2f}", f"{alone:.2f}", *map(spread, theirs.values())]
         print(f"| {problem.dim} | {problem.name} | " + " | ".join(cells) + " |", flush=True)
         for peer in peers:
@@ -210,7 +227,7 @@ def budget_of(name, dim, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dims", type=int, nargs="+", default=[30])
-    parser.add_argument("--problems", type=int, nargs="+", default=[1, 5, 6, 13, 21], help="of CEC 2017")
+    parser.add_argument("--problems", type=int, nargs="+", default=[1, 6, 21], help="of CEC 2017")
     parser.add_argument("--peers", nargs="+", default=PEERS, choices=PEERS)
     parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--per-dim", type=int, default=20_000, help="evaluations for each variable")

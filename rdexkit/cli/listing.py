@@ -11,6 +11,7 @@ from rdexkit.components.catalog import KINDS, registered
 from rdexkit.config import files, load_plugins
 from rdexkit.config.nodes import parameters
 from rdexkit.config.plugins import plugin_list
+from rdexkit.config.problems import SUITES
 from rdexkit.config.signatures import REQUIRED
 from rdexkit.config.slots import SLOTS, SOLVER
 from rdexkit.core.errors import unknown
@@ -19,7 +20,6 @@ from rdexkit.solvers import registered_solvers
 
 _FOLDERS = {
     "algorithm": files.CONF / "algorithm",
-    "problem": files.CONF / "problem",
     "ablation": files.ABLATIONS,
 }
 _SYNONYMS = {"study": "ablation", "studies": "ablation", SOLVER: "algorithm", "record": "recorder", **SLOTS}
@@ -68,6 +68,8 @@ def _section(group: str, detailed: bool) -> str:
         rows = {path.stem: [files.summary(path)] for path in sorted(Path(_FOLDERS[group]).glob("*.yaml"))}
         if group == "algorithm":
             rows |= {name: _describe(SOLVER, name, f, detailed) for name, f in registered_solvers().items()}
+    elif group == "problem":
+        title, rows = "problem=", {name: [suite.summary] for name, suite in sorted(SUITES.items())}
     elif group == Recorder.kind:
         title = "record=[...]  Recorders, which watch a run and change nothing."
         rows = {name: [_summary(cls)] for name, cls in registered_recorders().items()}

@@ -1,4 +1,4 @@
-"""What Hydra reads: YAML files, and a config for each registered component and solver."""
+"""What Hydra reads: YAML files, and a config for each registered component, solver and suite."""
 
 import builtins
 import re
@@ -18,6 +18,7 @@ from rdexkit.config.files import is_yaml
 from rdexkit.config.messages import prefixed
 from rdexkit.config.overrides import FILE_GROUPS
 from rdexkit.config.plugins import anchored, is_import_path, load_plugins, plugin_list
+from rdexkit.config.problems import SUITES, default_node
 from rdexkit.config.slots import SLOTS, SOLVER, UNNUMBERED_SLOTS
 from rdexkit.core.errors import InputError
 from rdexkit.core.registry import is_builtin
@@ -42,7 +43,7 @@ def as_option(name: str) -> str:
 
 
 class RegistrySource(ConfigSource):
-    """A group for each slot, and an algorithm for each solver. It reads the registries on each call."""
+    """A group for each slot, an algorithm for each solver, and a problem for each suite, as they are now."""
 
     @staticmethod
     def scheme() -> str:
@@ -52,7 +53,7 @@ class RegistrySource(ConfigSource):
         return True
 
     def is_group(self, config_path: str) -> bool:
-        return config_path.rstrip("/") in ("", "algorithm", *SLOTS)
+        return config_path.rstrip("/") in ("", "algorithm", "problem", *SLOTS)
 
     def is_config(self, config_path: str) -> bool:
         group, _, name = config_path.partition("/")
@@ -64,6 +65,8 @@ class RegistrySource(ConfigSource):
         if config_path == "slots":
             # Hydra goes backwards, and copies all choices so far for each option. Empty slots go last then.
             content = {"defaults": [{slot: None} for slot in sorted(SLOTS, key=UNNUMBERED_SLOTS.count)]}
+        elif group == "problem":
+            content = default_node(name)
         package = f"_global_.{SOLVER}" if group == "algorithm" else None
         return ConfigResult(self.provider, self.full_path(), OmegaConf.create(content), {"package": package})
 
@@ -71,7 +74,7 @@ class RegistrySource(ConfigSource):
         if group := config_path.rstrip("/"):
             return [] if results_filter is ObjectType.GROUP else _options(group)
         # Help would repeat itself for every numbered slot.
-        return [] if results_filter is ObjectType.CONFIG else sorted(UNNUMBERED_SLOTS)
+        return [] if results_filter is ObjectType.CONFIG else sorted(["problem", *UNNUMBERED_SLOTS])
 
 
 class YamlSource(ConfigSource):
@@ -129,6 +132,8 @@ class YamlSource(ConfigSource):
 def _options(group: str) -> list[str]:
     if group == "algorithm":
         return list(registered_solvers())
+    if group == "problem":
+        return sorted(SUITES)
     return list(registered(SLOTS[group])) if group in SLOTS else []
 
 
