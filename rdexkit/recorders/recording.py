@@ -9,7 +9,8 @@ import numpy as np
 
 from rdexkit.components import Component
 from rdexkit.core import checks
-from rdexkit.core.arrays import FloatArray
+from rdexkit.core.arrays import FloatArray, Stream
+from rdexkit.core.population import Population
 from rdexkit.core.state import Judge, State
 from rdexkit.core.thinning import next_sample
 from rdexkit.core.trials import Trials
@@ -34,7 +35,7 @@ class Recording:
         due = state.nfev >= self._next_sample
         if not (due or self._learning):
             return
-        view = _View(state, self._rng, self._stream)
+        view: Any = _View(state, self._rng, self._stream)
         if not self._samples:
             for recorder in self.recorders.values():
                 recorder.start(view)
@@ -55,20 +56,22 @@ class Recording:
         return {key: _stack([sample.get(key) for sample in self._samples]) for key in keys}
 
 
-class _View(State):
-    """A run's state, through which a recorder cannot reach the run."""
+class _View:
+    """A run's state, through which a recorder cannot change the run."""
 
-    def __init__(self, state: State, rng: np.random.Generator, stream: Any) -> None:
-        self.__dict__.update(state.__dict__)
-        self._run_handler: Judge = self.__dict__.pop("handler")
-        self.rng, self.stream = rng, stream
-        if self.front.writable is None or self.elite.writable is None:
-            self.front, self.elite = self.front.read_only(), self.elite.read_only()
+    def __init__(self, state: State, rng: np.random.Generator, stream: Stream) -> None:
+        self._state, self.rng, self.stream = state, rng, stream
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # Or `copy.deepcopy` would look for its hooks before there is a state.
+            raise AttributeError(name)
+        value = getattr(self._state, name)
+        return value.read_only() if isinstance(value, Population) else value
 
     @cached_property
-    def handler(self) -> Judge:  # type: ignore[override]
+    def handler(self) -> Judge:
         """A copy, since a handler may learn from what it is asked to rank or compare."""
-        return copy.deepcopy(self._run_handler)
+        return copy.deepcopy(self._state.handler)
 
 
 def _series(name: str, recorder: Recorder, reading: Any) -> dict[str, FloatArray]:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from rdexkit.core.arrays import FloatArray
+from rdexkit.compiled import kernel
+from rdexkit.core.arrays import BoolArray, FloatArray, IntArray
+from rdexkit.core.population import OBJECTIVE, REPORTED
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 from rdexkit.core.trials import Trials
@@ -43,8 +45,7 @@ class Success(Recorder):
         self.made, self.won = np.zeros(state.branches), np.zeros(state.branches)
 
     def learn(self, trials: Trials, state: State) -> None:
-        self.made += np.bincount(trials.branch, minlength=state.branches)
-        self.won += np.bincount(trials.branch, trials.accepted, state.branches)
+        _count_by_branch(trials.branch, trials.accepted, self.made, self.won)
 
     def record(self, trials: Trials, state: State) -> Reading:
         reading = {"share": _share(self.made, self.made.sum()), "rate": _share(self.won, self.made)}
@@ -54,14 +55,24 @@ class Success(Recorder):
 
 @register("steps")
 class Steps(Recorder):
-    """The median step from a target to its trial (`tried`), and to a success (`accepted`).
+    """The median step to a trial (`tried`) and to a success (`accepted`), and the share of trials `repaired`.
 
-    Steps are those of the recorded generation, as root mean squares in widths of the box, like `diversity`.
+    Steps are those of the recorded generation, from each trial's target. They are root mean squares in widths
+    of the box, like `diversity`. A trial is repaired if its crossover left it outside the box.
     """
+
+    def start(self, state: State) -> None:
+        self.made = self.repaired = 0
+
+    def learn(self, trials: Trials, state: State) -> None:
+        self.made += len(trials.F)
+        self.repaired += trials.repaired or 0
 
     def record(self, trials: Trials, state: State) -> Reading:
         length = np.sqrt(np.square(_in_widths(trials.x - trials.parents.x, state)).mean(axis=1))
-        return {"tried": _median(length), "accepted": _median(length[trials.accepted])}
+        repaired = _share(self.repaired, self.made)
+        self.start(state)
+        return {"tried": _median(length), "accepted": _median(length[trials.accepted]), "repaired": repaired}
 
 
 @register("decisions")
@@ -73,26 +84,43 @@ class Decisions(Recorder):
     """
 
     def start(self, state: State) -> None:
-        self.compared = self.accepted = self.worse_f = self.greater_violation = self.lost_feasibility = 0
+        self.compared, self.counts = 0, np.zeros(4)
 
     def learn(self, trials: Trials, state: State) -> None:
-        old, new, won = trials.parents, trials.points, trials.accepted
-        greater = won & (new.reported_violation > old.reported_violation)
-        self.compared += len(won) if trials.met is None else np.count_nonzero(trials.met)
-        self.accepted += np.count_nonzero(won)
-        self.worse_f += np.count_nonzero(won & (new.f > old.f))
-        self.greater_violation += np.count_nonzero(greater)
-        self.lost_feasibility += np.count_nonzero(greater & (old.reported_violation == 0))
+        accepted, met = trials.accepted, trials.met
+        self.compared += len(accepted) if met is None else int(np.count_nonzero(met))
+        _count_concessions(trials.parents.values, trials.points.values, accepted, self.counts)
 
     def record(self, trials: Trials, state: State) -> Reading:
-        reading = {
-            "accepted": _share(self.accepted, self.compared),
-            "worse_f": _share(self.worse_f, self.accepted),
-            "greater_violation": _share(self.greater_violation, self.accepted),
-            "lost_feasibility": _share(self.lost_feasibility, self.accepted),
-        }
+        accepted = self.counts[0]
+        shares = _share(self.counts, np.array([self.compared, accepted, accepted, accepted]))
         self.start(state)
-        return reading
+        return dict(
+            zip(("accepted", "worse_f", "greater_violation", "lost_feasibility"), shares, strict=True)
+        )
+
+
+# The two kernels run after every generation, where NumPy's calls alone would add a third to a run's time.
+
+
+@kernel
+def _count_by_branch(branch: IntArray, accepted: BoolArray, made: FloatArray, won: FloatArray) -> None:
+    """made += bincount(branch), and won += bincount(branch, accepted)."""
+    for i in range(len(branch)):
+        made[branch[i]] += 1
+        won[branch[i]] += accepted[i]
+
+
+@kernel
+def _count_concessions(old: FloatArray, new: FloatArray, accepted: BoolArray, counts: FloatArray) -> None:
+    """Add the accepted trials, and those of them with a higher f, a greater violation, or a first one."""
+    for i in range(len(accepted)):
+        if accepted[i]:
+            greater = new[i, REPORTED] > old[i, REPORTED]
+            counts[0] += 1
+            counts[1] += new[i, OBJECTIVE] > old[i, OBJECTIVE]
+            counts[2] += greater
+            counts[3] += greater and old[i, REPORTED] == 0
 
 
 def _in_widths(differences: FloatArray, state: State) -> FloatArray:
@@ -104,7 +132,10 @@ def _in_widths(differences: FloatArray, state: State) -> FloatArray:
 
 def _median(values: FloatArray) -> FloatArray:
     """Return the median of each column, or NaN if there are no rows."""
-    return np.asarray(np.median(values, axis=0) if len(values) else np.nan)
+    if not len(values):
+        return np.asarray(np.nan)
+    ordered = np.sort(values, axis=0)  # For so few values, np.median takes several times as long.
+    return np.asarray(ordered[(len(values) - 1) // 2] / 2 + ordered[len(values) // 2] / 2)
 
 
 def _share(part: FloatArray | int, whole: FloatArray | int) -> FloatArray:

@@ -103,7 +103,9 @@ def test_a_column_for_each_problem(write, form):
     f, cv, title = f.tolist(), ALL_CV.tolist(), [["Results"], [], [f"RC{k:02}" for k in range(1, 58)]]
     files = {
         "plain": lambda: {"Mine.xlsx": workbook(Sheet1=f, Sheet2=cv, Sheet3=[])},
-        "titled": lambda: {"Mine.xlsx": workbook(a=title + f, b=title + cv)},
+        "titled": lambda: {
+            "Mine.xlsx": workbook(cover=[["By us", 2020]], a=title + f, b=[[None, *row] for row in cv])
+        },
         "swapped": lambda: {"Mine.xlsx": workbook(CV=cv, F=f)},
         "text": lambda: pair("Mine", f, cv),
     }[form]()

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from rdexkit.core.errors import InputError
-from rdexkit.core.tables import Numbers, blaming, read_numbers
+from rdexkit.core.tables import Numbers, blaming, cell_value, read_numbers
 
 MAX_BYTES = 10_000_000
 """Unpacked. The organisers' workbooks have about 100 kB."""
@@ -39,7 +39,7 @@ def sheets(data: bytes) -> tuple[Numbers, Numbers]:
 
 
 def _texts(data: bytes) -> dict[str, str]:
-    """Return each sheet that is not empty as tab-separated text, by its title."""
+    """Return each sheet of numbers as tab-separated text, by its title."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -49,7 +49,7 @@ def _texts(data: bytes) -> dict[str, str]:
         warnings.simplefilter("ignore")  # They are about styles.
         with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
             texts = {sheet.title: _text(sheet) for sheet in book.worksheets}
-    return {title: text for title, text in texts.items() if text.strip()}
+    return {title: text for title, text in texts.items() if text}
 
 
 def _text(sheet: Any) -> str:
@@ -57,4 +57,8 @@ def _text(sheet: Any) -> str:
     rows = list(islice(sheet.values, MAX_ROWS + 1))
     if len(rows) > MAX_ROWS or any(len(row) > MAX_COLUMNS for row in rows):
         raise InputError(f"sheet {sheet.title} has more than {MAX_ROWS} rows or columns, which is the limit.")
-    return "".join("\t".join("" if cell is None else str(cell) for cell in row) + "\n" for row in rows)
+    cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    if not any(sum(cell_value(cell) is not None for cell in row if cell) > 1 for row in cells):
+        return ""  # A cover, or remarks.
+    margin = min(column for row in cells for column, cell in enumerate(row) if cell)
+    return "".join("\t".join(row[margin:]) + "\n" for row in cells)
