@@ -3,3 +3,6 @@
 defaults:
   - rdex_next
   - override /intervention_3: multistart
+
+population: {from_budget: integers, max_share: 0.25}
+batching: {reuse: true}

@@ -1,10 +1,9 @@
-"""Further keywords: components, as in `constraint_handler=MyHandler()`, and SciPy's, which get a pointer.
+"""Further keywords: components, as in `repair=Mine()`, and other libraries', which get a pointer.
 
 A slot is a place for a component in an algorithm, such as `mutation` or `eb_mutation`.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -14,14 +13,20 @@ from rdexkit.components import Component
 from rdexkit.config.slots import SINGLE_SLOTS, SLOTS
 from rdexkit.core.errors import InputError
 from rdexkit.core.registry import describe
-from rdexkit.engine import Algorithm, Branch
-from rdexkit.engine.algorithm import branch_slot, intervention_slot
 
 _ARGUMENTS = (
-    "algorithm args bounds budget callback checkpoint constraints eq ineq integrality keep_feasible "
-    "overrides progress seed target time_limit tolerance vectorized workers"
+    "algorithm args batch bounds budget callback checkpoint constraints eq ineq integrality keep_feasible "
+    "noisy on_error overrides progress record seed target time_limit timeout tolerance vectorized workers"
 )
-_FROM_SCIPY = {
+_NEGATE = "lambda x: -fun(x) to maximise, and negate result.fun; the constraints stay as they are"
+_FROM_OTHERS = {
+    **dict.fromkeys(("maximize", "maximise", "minimize", "direction", "sense", "mode", "goal"), _NEGATE),
+    **dict.fromkeys(("max_evals", "maxeval", "maxfevals", "max_nfev", "n_calls", "n_trials"), "budget="),
+    "n_jobs": "workers=, and the same number as batch=",
+    "batch_size": "batch=",
+    "random_state": "seed=",
+    "verbose": "progress=True",
+    "noise": "noisy=True",
     "maxiter": "budget=, which counts evaluations",
     "maxfev": "budget=",
     "maxfun": "budget=",
@@ -65,8 +70,8 @@ def check_keywords(components: Mapping[str, Any]) -> None:
 def _unknown(keyword: str) -> InputError:
     slots = sorted([*SINGLE_SLOTS, "mutation", "sampler", "eb_mutation", "eb_sampler", "intervention"])
     close = get_close_matches(keyword, [*slots, *_ARGUMENTS.split()], n=2)
-    if keyword in _FROM_SCIPY:
-        hint = f"Use {_FROM_SCIPY[keyword]}."
+    if keyword in _FROM_OTHERS:
+        hint = f"Use {_FROM_OTHERS[keyword]}."
     elif keyword in close and keyword not in slots:
         hint = "That is for `minimize`: an Optimizer calls no function, and is told f, g and h."
     elif close:
@@ -74,26 +79,3 @@ def _unknown(keyword: str) -> InputError:
     else:
         hint = f"The slots for components are {', '.join(slots)}."
     return InputError(f"Unknown argument {keyword!r}. {hint}")
-
-
-def with_components(algorithm: Algorithm, instances: Mapping[str, Component]) -> Algorithm:
-    """Put each instance in its slot. A branch or an intervention may follow the algorithm's last."""
-    left: dict[str, Any] = dict(instances)
-    branches: list[Branch] = []
-    while True:
-        old = vars(algorithm.branches[len(branches)]) if len(branches) < len(algorithm.branches) else {}
-        slots = {kind: branch_slot(kind, len(branches)) for kind in ("mutation", "sampler")}
-        if not (old or all(slot in left for slot in slots.values())):
-            break
-        branches.append(Branch(**{kind: left.pop(slot, old.get(kind)) for kind, slot in slots.items()}))
-    steps = [left.pop(intervention_slot(i), step) for i, step in enumerate(algorithm.interventions)]
-    while intervention_slot(len(steps)) in left:
-        steps.append(left.pop(intervention_slot(len(steps))))
-    single = {slot: left.pop(slot) for slot in SINGLE_SLOTS if slot in left}
-    changed = replace(algorithm, branches=tuple(branches), interventions=tuple(steps), **single)
-    for slot in [slot for slot in instances if slot not in changed.slots()]:
-        raise InputError(
-            f"{slot} would not be used. Branches and interventions fill up in order, a branch needs a "
-            f"mutation and a sampler, and {describe(changed.branching)} uses {len(changed.used_branches)}."
-        )
-    return changed

@@ -12,14 +12,15 @@ import numpy as np
 from rdexkit.api.evaluation import Caller
 from rdexkit.api.interrupts import Gate
 from rdexkit.api.result import final_result, intermediate_result
-from rdexkit.api.run import BaseRun, EngineRun
 from rdexkit.api.saved.checkpoint import Checkpoint
 from rdexkit.core.arrays import FloatArray, IntArray
 from rdexkit.core.errors import InputError
 from rdexkit.core.problem import Problem, Values
 from rdexkit.engine import takes_out
+from rdexkit.engine.engine_run import EngineRun
 from rdexkit.problems.function import FunctionProblem, Reading
 from rdexkit.problems.returns import ReturnError
+from rdexkit.running import Run
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -29,36 +30,33 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False, kw_only=True)
 class Loop:
-    run: BaseRun
+    run: Run
     problem: Problem
     caller: Caller | None
     """None: `problem.evaluate` takes each batch whole."""
     skip_errors: bool
     target: float | None
-    deadline: float
     callback: Callable[[Any], Any] | None
     checkpoint: Checkpoint | None
     bar: "ProgressBar | None"
 
     def __post_init__(self) -> None:
         self._gate = Gate()
-        self._savable = True
-        """False while the engine is between two states."""
         self._culprit: FloatArray | None = None
         self._skipped, self._first_skipped = 0, ""
         self._called_at = self.run.iterations if self.run.evaluator.nfev else -1
-        self._timed = self.deadline < math.inf or self.checkpoint is not None or self.bar is not None
+        self._timed = self.run.deadline < math.inf or self.checkpoint is not None or self.bar is not None
         self._bar_due = 0.0
 
     def solve(self) -> "OptimizeResult":
         run = self.run
         watched = self._timed or self.target is not None or self.callback is not None
-        plain = self.caller is None and run.guard is None and not watched and takes_out(self.problem.evaluate)
+        plain = self.caller is None and not watched and takes_out(self.problem.evaluate)
         with self._gate:
             try:
-                if plain and isinstance(run, EngineRun) and not run.detached:
-                    self._gate.open()  # Nothing looks between batches, so the engine's quicker loop will do.
-                    run.engine.solve(self.problem)
+                if plain and isinstance(run, EngineRun):
+                    self._gate.open()  # Nothing looks between batches, so the quicker loop will do.
+                    run.spend(self.problem)
                 stopped_by = self._reason_to_stop() or run.drive(self._step)
                 self._gate.open()
             except BaseException as error:
@@ -68,9 +66,8 @@ class Loop:
         return self._finish(stopped_by)
 
     def _step(self) -> str | None:
-        run, self._savable = self.run, False
+        run = self.run
         run.propose()
-        self._savable = True
         self._gate.open()
         x, rows = run.points(), None if run.partial is None else run.pending()
         x = x if rows is None else x[rows]
@@ -90,9 +87,8 @@ class Loop:
             best = self.run.evaluator.best
             if best is not None and best.reported_violation[0] == 0 and -math.inf < best.f[0] <= self.target:
                 return "target"
-        if self.run.done:
-            return "budget"
-        return "time_limit" if self._timed and self._tick(0) and self.run.nfev else None
+        late = self.run.ending is None and self._timed and self._tick(0) and self.run.nfev
+        return "time_limit" if late else self.run.ending
 
     def _evaluate_in_pieces(self, x: FloatArray, rows: IntArray | None, caller: Caller) -> None:
         """Evaluate x, which is those `rows` of the asked points, or all. Whatever comes back is told."""
@@ -137,12 +133,11 @@ class Loop:
         return None
 
     def _tell(self, rows: IntArray | None, values: Values) -> None:
-        self._gate.closed, self._savable = True, False
+        self._gate.closed = True
         if rows is None:
             self.run.tell(*values)
         else:
             self.run.tell_rows(rows, *values)
-        self._savable = True
 
     def _tick(self, untold: int) -> bool:
         """Do what is due by the clock, and say whether the time is up. `untold` points wait to be told."""
@@ -152,7 +147,7 @@ class Loop:
         if now >= self._bar_due:
             self._bar_due = now + 0.1
             self._show_progress(untold)
-        return now >= self.deadline
+        return now >= self.run.deadline
 
     def _show_progress(self, untold: int) -> None:
         if self.bar is not None:
@@ -163,7 +158,7 @@ class Loop:
 
     def _called_off(self, callback: Callable[[Any], Any]) -> bool:
         run = self.run
-        if run.partial is not None or (run.iterations == self._called_at and not run.done):
+        if run.partial is not None or (run.iterations == self._called_at and run.ending is None):
             return False
         self._called_at = run.iterations
         self._gate.open()
@@ -176,7 +171,7 @@ class Loop:
         return verdict is True or verdict is np.True_
 
     def _save(self, last: bool = False) -> None:
-        if self.checkpoint is not None and self._savable:
+        if self.checkpoint is not None and not self.run.torn:
             try:
                 self.checkpoint.save(last)
             except InputError as error:  # A full disk costs the checkpoint, not the run.
@@ -189,7 +184,8 @@ class Loop:
         if self._skipped:
             remarks.append(f"{self._skipped:,} raised an error, the first being {self._first_skipped}")
         layout = self.problem.layout if isinstance(self.problem, FunctionProblem) else None
-        return final_result(self.run, stopped_by, layout, remarks) if self.run.nfev else None
+        begun = self.run.partial is not None or self.run.evaluator.best is not None
+        return final_result(self.run, stopped_by, layout, remarks) if begun else None
 
     def _rescue(self, error: Any) -> None:
         """Give the caller, on the error itself, the offending x and the best point so far."""

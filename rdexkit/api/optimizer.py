@@ -2,26 +2,28 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdexkit.api.box import SearchBox
-from rdexkit.api.plan import make_plan
+from rdexkit.api.interrupts import Gate
+from rdexkit.api.plan import make_plan, nothing_beside
 from rdexkit.api.result import final_result
-from rdexkit.api.run import EngineRun
 from rdexkit.api.saved import contents, pickles
 from rdexkit.components import Component
 from rdexkit.core.arrays import FloatArray, IntArray
 from rdexkit.core.errors import InputError
 from rdexkit.core.problem import EQUALITY_TOLERANCE, Problem
 from rdexkit.engine import Algorithm
+from rdexkit.engine.engine_run import EngineRun
 from rdexkit.problems import returns
 from rdexkit.problems.constraints import check_count
 from rdexkit.problems.variables import Variables
+from rdexkit.running import SearchBox
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -30,7 +32,8 @@ if TYPE_CHECKING:
 class Optimizer:
     """A search that hands out points and takes their values back. It can be saved or pickled at any time.
 
-    The arguments are those of `minimize`, and the same ones give the same run. `bounds` may be a `Problem`.
+    The arguments are those of `minimize`, and the same ones give the same run. `bounds` may be a `Problem`,
+    of which only the constraints with `keep_feasible` are called. Ctrl-C waits for `ask` or `tell` to end.
     """
 
     def __init__(
@@ -40,48 +43,58 @@ class Optimizer:
         integrality: ArrayLike | None = None,
         tolerance: float | None = None,
         x0: ArrayLike | None = None,
+        y0: Any = None,
         algorithm: str | Algorithm | None = None,
         overrides: Iterable[str] = (),
         budget: int | None = None,
         seed: int | np.random.Generator | None = None,
         batch: int = 1,
         noisy: bool = False,
+        record: Any = (),
         **components: Component | str | None,
     ) -> None:
         if isinstance(bounds, Problem):
-            box = SearchBox.of(bounds, integrality=integrality, tolerance=tolerance)
-            if getattr(bounds, "guards", None):
-                warnings.warn("An Optimizer calls no function, so keep_feasible is up to you.", stacklevel=2)
+            problem = nothing_beside(bounds, integrality=integrality, tolerance=tolerance)
         else:
             tolerance = EQUALITY_TOLERANCE if tolerance is None else tolerance
-            box = SearchBox(Variables(bounds, integrality), tolerance)
-        plan = make_plan(
-            box, algorithm, overrides, components, budget=budget, seed=seed, x0=x0, batch=batch, noisy=noisy
-        )
+            problem = SearchBox(Variables(bounds, integrality), tolerance)
+        terms = {
+            "budget": budget,
+            "seed": seed,
+            "x0": x0,
+            "y0": y0,
+            "batch": batch,
+            "noisy": noisy,
+            "record": record,
+        }
+        plan = make_plan(problem, algorithm, overrides, components, None, **terms)
         if not isinstance(plan.algorithm, Algorithm):
             raise InputError(f"{plan.name} is an outside solver, which has no ask and tell: use minimize.")
-        self._run = EngineRun(box, plan)
+        self._run = EngineRun.start(SearchBox.of(problem), plan)
+        self._run.keep_feasible(problem)
 
     @property
     def done(self) -> bool:
-        """Whether the budget is spent."""
-        return self._run.done
+        """Whether the budget is spent, or every point of the box is evaluated."""
+        return self._whole().ending is not None
 
     @property
     def nfev(self) -> int:
         """How many points have been told."""
-        return self._run.nfev
+        return self._whole().nfev
 
     @property
     def pending(self) -> IntArray:
         """The rows of the last `ask` that still wait for their values."""
-        return self._run.pending()
+        return self._whole().pending()
 
     def ask(self) -> FloatArray:
         """Return the next points, (n, D); and the same ones again until all of them are told."""
         if self.done:
-            raise InputError("The budget is spent: read the result.")
-        self._run.propose()
+            cause = "Every point is evaluated" if self._run.exhausted else "The budget is spent"
+            raise InputError(f"{cause}: read the result.")
+        with _uninterrupted():
+            self._run.propose()
         return self._run.points().copy()
 
     def tell(
@@ -102,7 +115,17 @@ class Optimizer:
             for name, values in (("g", g), ("h", h))
         )
         check_count(above.shape[1] + off.shape[1])
-        self._run.tell_rows(told, returns.column(f, len(told), "tell's f", ""), above, off)
+        values = returns.column(f, len(told), "tell's f", "")
+        with _uninterrupted():
+            self._run.tell_rows(told, values, above, off)
+
+    def _whole(self) -> EngineRun:
+        """Return the run, mended if an error or a second Ctrl-C has broken off `ask` or `tell`."""
+        if self._run.torn:
+            with _uninterrupted():
+                self._run.mend()
+            warnings.warn(f"The last ask or tell was broken off. {contents.GOES_ON}", stacklevel=3)
+        return self._run
 
     def _rows(self, rows: ArrayLike | None) -> IntArray:
         pending = self.pending
@@ -113,31 +136,47 @@ class Optimizer:
         told = np.arange(len(self._run.points())) if rows is None else np.atleast_1d(rows)
         if told.ndim != 1 or told.dtype.kind not in "iu" or not 0 < len(told) == len(np.unique(told)):
             raise InputError(f"rows must be one or more different row numbers, not {rows!r:.60}.")
-        for row in told[~np.isin(told, pending)]:
-            raise InputError(f"Row {row} waits for no value: pass rows= from `pending`, which is {pending}.")
+        if len(stray := told[~np.isin(told, pending)]):
+            raise InputError(
+                f"Row {stray[0]} waits for no value: pass rows= from `pending`, which is {pending}."
+            )
         return told.astype(np.int64)
 
     def result(self) -> "OptimizeResult":
         """Return the best point so far, as `minimize` does."""
-        return final_result(self._run, "budget" if self.done else None)
+        return final_result(run := self._whole(), run.ending)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the search to a file, which is replaced in one step or not at all."""
-        contents.save(Path(path), self._run)
+        """Write the search to a file, which is replaced in one step, and only by one that loads."""
+        contents.save(Path(path), self._whole(), check=True)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], **components: Component | Algorithm) -> Self:
+    def load(cls, path: str | os.PathLike[str], *, problem: Problem | None = None, **components: Any) -> Self:
         """Read a saved or pickled optimiser, or a checkpoint. No code is run or imported from the file.
 
-        Pass again each component that was passed as an instance, since the file holds only its state.
+        Pass again each component or recorder that was passed as an instance, since the file holds only its
+        state; and the `problem`, if it has constraints with `keep_feasible`.
         """
-        optimizer = cls.__new__(cls)
-        optimizer._run = pickles.open_any(Path(path)).run(components)
+        optimizer, saved = cls.__new__(cls), pickles.open_any(Path(path))
+        optimizer._run = run = saved.run(components)
+        if problem is not None:
+            if not np.array_equal([problem.lower, problem.upper], [run.box.lower, run.box.upper]):
+                raise InputError(f"{path} is of a problem with other bounds than {problem.name}.")
+            run.keep_feasible(problem)
+        elif saved.facts.get("guarded") and run.ending is None:
+            warnings.warn(f"To go on under keep_feasible, pass problem= when you load {path}.", stacklevel=2)
         return optimizer
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the saved format, which later releases can read."""
-        return {**vars(self), "_run": pickles.pack(self._run)}
+        return {**vars(self), "_run": pickles.pack(self._whole())}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _run=pickles.unpack(state["_run"]))
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    with Gate() as gate:
+        yield
+    gate.open()

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rdexkit.api.run import BaseRun
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.errors import InputError
 from rdexkit.core.plurals import counted
+from rdexkit.core.result import Estimate
+from rdexkit.core.trace import Trace
 from rdexkit.problems.constraints import Layout
+from rdexkit.running import Plan, Run
+from rdexkit.running.guard import NoAnchor
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
 _STOPS = {
     None: "The run has not ended, after {}.",
     "budget": "Spent the budget of {}.",
+    "exhausted": "Evaluated every point that there is, in {}.",
     "target": "Reached the target after {}.",
     "time_limit": "Reached the time limit after {}.",
     "callback": "The callback stopped the run after {}.",
@@ -28,43 +32,75 @@ _STOPS = {
 
 
 def final_result(
-    run: BaseRun, stopped_by: str | None, layout: Layout | None = None, remarks: Iterable[str] = ()
+    run: Run, stopped_by: str | None, layout: Layout | None = None, remarks: Iterable[str] = ()
 ) -> "OptimizeResult":
-    accounts = run.accounts()
-    if (best := accounts.best) is None:
-        raise InputError("There is no result yet: tell the values of the first points.")
-    trace, g, h = accounts.trace(), best.g[0].copy(), best.h[0].copy()
-    violation = float(trace.violation[-1])
-    sentences = [_STOPS[stopped_by].format(counted(accounts.nfev, "evaluation"))]
-    if accounts.nonfinite:
-        sentences.append(f"{accounts.nonfinite:,} of them gave NaN or infinity, or failed, and ranked last.")
-    if accounts.nonfinite == accounts.nfev:
+    """Return the run's result with a message."""
+    found, estimate = run.result(), run.estimate
+    sentences = [_STOPS[stopped_by].format(counted(found.nfev, "evaluation"))]
+    if found.nonfinite:
+        sentences.append(f"{found.nonfinite:,} of them gave NaN or infinity, or failed, and ranked last.")
+    if found.violation == math.inf:
         sentences.append("No point had finite values, so x is just the first one.")
-    elif len(g) + len(h):
-        sentences.append(
-            _worst_constraint(g, h, run.box.tolerance, layout) if violation else "x is feasible."
-        )
+    elif found.violation:
+        sentences.append(_worst_constraint(found.g, found.h, run.box.tolerance, layout))
+    elif len(found.g) + len(found.h) and estimate is None:
+        sentences.append("x is feasible.")
+    sentences += [_on_noise(run, estimate), *remarks]
+    if run.plan.changes:
+        sentences.append(f"It ran {run.plan.name} with {', '.join(run.plan.changes)}.")
+    fields = {name: value for name, value in vars(found).items() if name != "generations"}
+    if run.plan.noisy:
+        fields["fun_stderr"] = math.nan if estimate is None else estimate.stderr
+        fields["confidence"] = math.nan if estimate is None else estimate.confidence
     return _result(
-        message=" ".join(filter(None, [*sentences, *remarks])),
-        success=violation == 0,
-        x=run.box.variables.snap(best.x[0].copy()),
-        fun=float(best.f[0]),
-        violation=violation,
-        g=g,
-        h=h,
-        constr=[] if layout is None else layout.values(g, h)[2:],
-        nfev=accounts.nfev,
-        nit=run.iterations,
-        nonfinite=accounts.nonfinite,
+        message=" ".join(filter(None, sentences)),
+        success=found.violation == 0 and (estimate is None or estimate.feasible),
         stopped_by=stopped_by,
-        algorithm=run.plan.name,
-        seed=run.plan.seed,
-        trace=trace,
-        telemetry=run.telemetry(),
+        **fields,
+        constr=[] if layout is None else layout.values(found.g, found.h)[2:],
+        nit=run.iterations,
+        **_origin(run.plan),
     )
 
 
-def intermediate_result(run: BaseRun) -> "OptimizeResult":
+def result_without_anchor(failure: NoAnchor, plan: Plan) -> "OptimizeResult":
+    """Return the result of a run that never began, since its guards held nowhere."""
+    none = np.empty(0)
+    counts = dict.fromkeys(("nfev", "nit", "nonfinite"), 0)
+    return _result(
+        message=str(failure),
+        success=False,
+        stopped_by="keep_feasible",
+        x=failure.x,
+        fun=math.inf,
+        violation=failure.violation,
+        g=none,
+        h=none,
+        constr=[],
+        **counts | {"trace": Trace(np.empty(0, np.int64), none, none), "telemetry": {}} | _origin(plan),
+    )
+
+
+def _origin(plan: Plan) -> dict[str, Any]:
+    return {"algorithm": plan.name, "changes": list(plan.changes), "seed": plan.seed}
+
+
+def _on_noise(run: Run, estimate: Estimate | None) -> str:
+    if estimate is not None:
+        text = f"fun is the mean of {counted(estimate.repeats, 'fresh call')} at x, with a standard error of "
+        held = f" x is feasible with {estimate.confidence:.1%} confidence." if len(estimate.g) else ""
+        return f"{text}{estimate.stderr:.2g}.{held}"
+    if run.plan.noisy:
+        return "The run ended before x was confirmed by repeats, so its values are the luckiest draw."
+    if run.noticed_noise is not None:
+        return (
+            f"The functions are noisy, by about {run.noticed_noise:.0e} of their size, so the values at x "
+            "are the luckiest draw: pass noisy=True."
+        )
+    return ""
+
+
+def intermediate_result(run: Run) -> "OptimizeResult":
     """Return what a callback sees: copies, and nothing that is slow to make."""
     best, snap = run.evaluator.best, run.box.variables.snap
     assert best is not None

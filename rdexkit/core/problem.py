@@ -1,6 +1,9 @@
 """What an optimiser may know of a problem: its box, and the values at the points that it pays for."""
 
+import warnings
 from abc import ABC, abstractmethod
+from numbers import Integral, Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +38,7 @@ class Problem(ABC):
     best_known: float | None = None
     """The least feasible f that anyone has reported. It is for reports: no optimiser reads it."""
     integer: BoolArray
-    """Which variables `evaluate` rounds to whole numbers, (D,): none, unless a subclass sets it."""
+    """Which variables are whole numbers, (D,): none, unless a subclass sets it. A run rounds them."""
 
     def __init__(
         self, lower: ArrayLike, upper: ArrayLike, *, name: str = "", tolerance: float = EQUALITY_TOLERANCE
@@ -57,6 +60,67 @@ class Problem(ABC):
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}, D = {self.dim}>"
+
+
+class Declared(NamedTuple):
+    """What a problem says of itself. The fields are those of `Problem`."""
+
+    budget: int | None
+    family: str
+    best_known: float | None
+    integer: BoolArray
+
+
+def declared(problem: Problem) -> Declared:
+    """Read the attributes that release 1 did not have, and that a subclass may use for things of its own.
+
+    A value of another type is the subclass's own. So is a budget, a family or a best value that its formulas
+    read: an amount of money, say.
+    """
+    own = _names_read(type(problem))
+    budget, family, best = (None if name in own else getattr(problem, name) for name in Declared._fields[:3])
+    marks = getattr(problem, "integer", None)
+    marked = isinstance(marks, np.ndarray | list | tuple) and all(
+        isinstance(m, bool | np.bool_) for m in marks
+    )
+    return Declared(
+        int(budget) if isinstance(budget, Integral) and int(budget) > 1 else None,
+        family if isinstance(family, str) else "",
+        float(best) if isinstance(best, Real) else None,
+        np.array(marks) if marked and np.shape(marks) == (problem.dim,) else np.zeros(problem.dim, np.bool_),
+    )
+
+
+def declared_budget(problem: Problem) -> int | None:
+    """Return the evaluations that a problem asks for, and warn where its `budget` may mean something else."""
+    budget = declared(problem).budget
+    if isinstance(problem.budget, Real) and not _is_ours(type(problem).evaluate):
+        if budget is not None and budget < 10 * problem.dim:  # Not even a first population.
+            budget = None
+        taken = (
+            "is taken as the number of evaluations" if budget else "is not taken as a number of evaluations"
+        )
+        if "budget" not in _names_read(type(problem)):
+            warnings.warn(
+                f"{type(problem).__name__}.budget = {problem.budget} {taken}. Give the run a budget to "
+                "settle this, or rename the attribute if it means something else.",
+                stacklevel=4,
+            )
+    return budget
+
+
+def _is_ours(thing: object) -> bool:
+    return str(getattr(thing, "__module__", "")).startswith("rdexkit.")
+
+
+def _names_read(cls: type) -> set[str]:
+    """Return the attributes that the methods of users' classes name, apart from the special methods."""
+    members = [item for base in cls.__mro__ if not _is_ours(base) for item in vars(base).items()]
+    functions = [getattr(member, "fget", member) for name, member in members if not name.startswith("__")]
+    codes = [function.__code__ for function in functions if hasattr(function, "__code__")]
+    for code in codes:  # It grows by the comprehensions and inner functions.
+        codes += [constant for constant in code.co_consts if hasattr(constant, "co_names")]
+    return {name for code in codes for name in code.co_names}
 
 
 def checked_values(

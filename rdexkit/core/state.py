@@ -20,6 +20,8 @@ class Judge(Protocol):
 
     def rank(self, population: Population, state: "State") -> IntArray: ...
 
+    def best_for(self, members: IntArray, state: "State") -> IntArray: ...
+
     def compare(
         self, targets: Population, trials: Population, state: "State"
     ) -> tuple[BoolArray, FloatArray]: ...
@@ -86,9 +88,8 @@ class State:
         """The upper bounds, (D,)."""
         self.dim = len(lower)
         """D: the number of variables."""
-        marked = isinstance(integer, np.ndarray) and integer.dtype == bool and integer.shape == lower.shape
-        self.integer: BoolArray = np.array(integer) if marked else np.zeros(self.dim, np.bool_)
-        """Which variables the problem rounds to whole numbers, (D,)."""
+        self.integer: BoolArray = np.zeros(self.dim, np.bool_) if integer is None else integer
+        """Which variables are rounded to whole numbers before a point is evaluated, (D,)."""
         self.tolerance = tolerance
         """An equality holds while abs(h) is at most this."""
         self.budget = budget
@@ -112,7 +113,7 @@ class State:
         self.branches = branches
         """How many pairs of a mutation and a sampler are in use."""
         self.success_rate = 0.5
-        """SR: the last generation's successes, divided by its size."""
+        """SR: the last generation's successes, divided by its size and any trials of a rematch."""
         for_numpy, for_kernels = np.random.SeedSequence(seed).spawn(2)
         self.rng = np.random.default_rng(for_numpy)
         """The generator for NumPy code."""

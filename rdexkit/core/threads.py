@@ -10,32 +10,56 @@ from functools import cache
 from typing import Any
 
 
+class _Limit:
+    def __init__(self, libraries: list[Any]) -> None:
+        self.libraries, self.blocks = libraries, 0
+        self.found: list[tuple[Any, int]] = []
+
+
+class _LimitOfThread(_Limit, threading.local):
+    """Each thread sees attributes of its own."""
+
+
+def _set_threads(blas: Any, count: int) -> None:
+    # From 3.8 on, threadpoolctl ignores every thread but the first that set a limit, until that is cleared.
+    if hasattr(blas, "clear_controlling_thread"):
+        blas.clear_controlling_thread(force=True)
+        blas.set_num_threads(count)
+        blas.clear_controlling_thread()
+    else:
+        blas.set_num_threads(count)
+
+
 class OneThread:
     """A `with` block in which BLAS has one thread. Blocks may nest, and overlap in several threads.
 
-    The limit is the whole process's, so the last block to end restores what the first one found.
+    Most libraries have one limit for the whole process, so the last block to end restores what the first one
+    found. MKL and builds on OpenMP have one for each thread.
     """
 
     def __init__(self, libraries: list[Any]) -> None:
-        self._libraries = libraries
+        apart = [
+            b for b in libraries if b.internal_api == "mkl" or getattr(b, "threading_layer", "") == "openmp"
+        ]
+        self._limits = _Limit([blas for blas in libraries if blas not in apart]), _LimitOfThread(apart)
         self._lock = threading.Lock()
-        self._blocks = 0
-        self._found: list[tuple[Any, int]] = []
 
     def __enter__(self) -> None:
         with self._lock:
-            if not self._blocks:
-                self._found = [(blas, count) for blas in self._libraries if (count := blas.num_threads) != 1]
-                for blas, _ in self._found:
-                    blas.set_num_threads(1)
-            self._blocks += 1
+            for limit in self._limits:
+                if not limit.blocks:
+                    limit.found = [(blas, n) for blas in limit.libraries if (n := blas.num_threads) != 1]
+                    for blas, _ in limit.found:
+                        _set_threads(blas, 1)
+                limit.blocks += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            self._blocks -= 1
-            if not self._blocks:
-                for blas, count in self._found:
-                    blas.set_num_threads(count)
+            for limit in self._limits:
+                limit.blocks -= 1
+                if not limit.blocks:
+                    for blas, count in limit.found:
+                        _set_threads(blas, count)
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -43,7 +43,7 @@ def package_of(module: str) -> str:
 def is_library(module: str) -> bool:
     package = package_of(module)
     if package == "rdexkit":
-        return module in _BOOKKEEPING or module.startswith("rdexkit.fingerprint")
+        return module in _BOOKKEEPING or module.startswith(("rdexkit.fingerprint", "rdexkit.recorders"))
     if package in _PLATFORM:
         return True
     if package == "__main__":
@@ -116,7 +116,7 @@ def module_of(item: Any) -> str:
 def is_machinery(cls: type, name: str, member: Any) -> bool:
     """Tell what Python adds to a class, which differs between versions, from what its author wrote."""
     function = member.__func__ if isinstance(member, staticmethod | classmethod) else member
-    if name in _MACHINERY:
+    if name in _MACHINERY or (name == "telemetry" and _only_reports(cls)):
         return True
     if isinstance(function, FunctionType):
         generated = function.__code__.co_qualname.startswith("__create_fn__")
@@ -125,6 +125,14 @@ def is_machinery(cls: type, name: str, member: Any) -> bool:
     if issubclass(cls, Enum):
         return name.startswith("_") or isinstance(member, cls)
     return (is_dunder(name) and not callable(member)) or type(member).__name__ == "_tuplegetter"
+
+
+def _only_reports(cls: type) -> bool:
+    """Tell whether `telemetry` is a component's, and none of its other methods calls it to steer the run."""
+    others = [member for base in cls.__mro__ for name, member in vars(base).items() if name != "telemetry"]
+    return any(base.__module__ == "rdexkit.components" for base in cls.__mro__) and not any(
+        "telemetry" in member.__code__.co_names for member in others if isinstance(member, FunctionType)
+    )
 
 
 def is_dunder(name: str) -> bool:

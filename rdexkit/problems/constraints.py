@@ -95,7 +95,8 @@ def _from_scipy(name: str, given: Any, dim: int) -> Constraint:
     except (TypeError, ValueError):
         raise InputError(f"{name} needs lb and ub that are numbers, or vectors of one length.") from None
     check_count(len(lb))
-    for i in np.flatnonzero(~((lb <= ub) & (lb < np.inf) & (ub > -np.inf))):
+    if (empty := ~((lb <= ub) & (lb < np.inf) & (ub > -np.inf))).any():
+        i = empty.argmax()
         raise InputError(f"{name} has lb = {lb[i]:g} and ub = {ub[i]:g} in row {i}, which no value can meet.")
     kept = _kept_rows(name, getattr(given, "keep_feasible", False), lb, ub)
     if hasattr(given, "fun"):
@@ -150,6 +151,7 @@ class Layout:
         self._g_bound, self._g_sign = ends[self._g, side], 2.0 * side - 1.0
         self._h = np.flatnonzero(equal)
         self._h_bound = ends[self._h, 0]
+        self.inequalities = len(self._g)
         self.kept = np.flatnonzero(kept[self._g])
         """The columns of g that must hold wherever the objective is called."""
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdexkit.core.arrays import FloatArray
+from rdexkit.core.arrays import FloatArray, IntArray
 from rdexkit.core.errors import InputError
 from rdexkit.core.problem import EQUALITY_TOLERANCE, Problem
 from rdexkit.problems import returns
@@ -95,8 +95,19 @@ class FunctionProblem(Problem):
         values: FloatArray = self._guard_layout.split(row)[1][0, self._guard_layout.kept]
         return values
 
+    def guard_columns(self, inequalities: int, inside: FloatArray) -> IntArray:
+        """Return where the guards' values stand in a g of this width. They hold at the point `inside`."""
+        if self.widths is None and not len(self.layout.kept):  # Someone else evaluates the points.
+            self.layout = Layout(
+                self._parts, self.complete(0.0, inside[None] if self.vectorized else inside)[1]
+            )
+        return self.layout.kept + (inequalities - self.layout.inequalities)
+
     def _read(self, x: FloatArray) -> Reading:
-        value = self.fun(x.copy(), *self.args)
+        return self.complete(self.fun(x.copy(), *self.args), x)
+
+    def complete(self, value: Any, x: FloatArray) -> Reading:
+        """Add the constraints' values to `value`, which is what `fun` gave at x."""
         if self.vectorized:
             return self._read_batch(value, x)
         if type(value) in FLOATS:

@@ -1,35 +1,64 @@
-"""A user's bounds and integer variables, and the box that is searched for them."""
+"""Bounds and integer variables: the box that is searched, and the one place where points are rounded."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdexkit.core.arrays import BoolArray, FloatArray
+from rdexkit.core.arrays import BoolArray, FloatArray, IntArray
 from rdexkit.core.errors import InputError
 from rdexkit.core.limits import MAX_DIM
-from rdexkit.core.problem import checked_box
+from rdexkit.core.problem import Problem, checked_box, declared
 
 
 class Variables:
     """`low` and `high` are the user's bounds; `lower` and `upper` are the search's.
 
     The search is continuous, and `snap` rounds the integer variables. Their range is half a unit wider at
-    each end, so that the first and the last integer are as likely as the others.
+    each end, so that the first and the last integer are as likely as the others. A `Problem` has chosen its
+    box with that in mind, so it is not `widened`.
     """
 
-    def __init__(self, bounds: Any, integrality: ArrayLike | None = None) -> None:
+    def __init__(self, bounds: Any, integrality: ArrayLike | None = None, *, widened: bool = True) -> None:
         self.low, self.high = checked_box(*_ends(bounds))
         self.integer = flags(integrality, len(self.low), "integrality", "variables")
-        self._columns = np.flatnonzero(self.integer)
-        self._first, self._last = np.ceil(self.low[self.integer]), np.floor(self.high[self.integer])
-        for i in self._columns[self._first > self._last]:
-            raise InputError(
-                f"Variable x[{i}] is an integer, but there is none in ({self.low[i]:g}, {self.high[i]:g})."
-            )
-        margin = 0.5 * (self._first < self._last)
+        self.widened = widened
         self.lower, self.upper = self.low.copy(), self.high.copy()
-        self.lower[self.integer], self.upper[self.integer] = self._first - margin, self._last + margin
+        self._columns = np.flatnonzero(self.integer)
+        self._first, self._last = self.low[self.integer], self.high[self.integer]
+        if widened:
+            self._first, self._last = np.ceil(self._first), np.floor(self._last)
+            if (empty := self._first > self._last).any():
+                i = self._columns[empty.argmax()]
+                raise InputError(
+                    f"Variable x[{i}] is an integer, but none is in ({self.low[i]:g}, {self.high[i]:g})."
+                )
+            margin = 0.5 * (self._first < self._last)
+            self.lower[self.integer], self.upper[self.integer] = self._first - margin, self._last + margin
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Variables":
+        return cls(np.column_stack([problem.lower, problem.upper]), declared(problem).integer, widened=False)
+
+    @property
+    def free(self) -> int:
+        """How many variables are not fixed; at least 1."""
+        return max(int(np.count_nonzero(self.lower < self.upper)), 1)
+
+    def count_points(self) -> float:
+        """Return how many different points `snap` can give: infinity if a continuous variable is free."""
+        if (self.lower < self.upper)[~self.integer].any():
+            return math.inf
+        return math.prod((np.rint(self._last) - np.rint(self._first) + 1).tolist())
+
+    def points_numbered(self, numbers: IntArray) -> FloatArray:
+        """Return those of the `count_points` points, (n, D)."""
+        x = np.tile(self.lower, (len(numbers), 1))
+        for column, first, last in zip(self._columns, np.rint(self._first), np.rint(self._last), strict=True):
+            numbers, digit = np.divmod(numbers, int(last - first) + 1)
+            x[:, column] = first + digit
+        return self.snap(x)
 
     def snap(self, x: FloatArray) -> FloatArray:
         """Return x (..., D) with its integer variables rounded; x itself if there are none."""
@@ -53,7 +82,8 @@ class Variables:
         if length != dim:
             culprit = f"x[{length}] has no value" if length < dim else f"x[{dim}] has no bounds"
             raise InputError(f"x0 has length {length}, and the bounds have length {dim}: {culprit}.")
-        for row, i in np.argwhere(~((points >= self.low) & (points <= self.high)))[:1]:
+        if (outside := ~((points >= self.low) & (points <= self.high))).any():
+            row, i = np.argwhere(outside)[0]
             raise InputError(
                 f"x0 gives x[{i}] = {points[row, i]}, outside its bounds ({self.low[i]}, {self.high[i]})."
             )

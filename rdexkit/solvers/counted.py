@@ -1,15 +1,13 @@
 """The problem as an outside solver sees it: bounded, counted, and charged once for a point."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rdexkit.core.arrays import FloatArray
-from rdexkit.core.evaluator import Evaluator
-from rdexkit.core.population import CONSTRAINTS, Population
-from rdexkit.core.problem import Problem, Values, checked_values
+from rdexkit.core.problem import Problem, Values
 from rdexkit.core.threads import one_thread
+from rdexkit.running.run import Step
+from rdexkit.solvers.run import SolverRun
 
 MEMORY_BYTES = 2**25
 """Recent points are remembered until they fill this much, twice over."""
@@ -31,21 +29,15 @@ class CountedProblem(Problem):
     time. The call that spends the last evaluation does not return: it ends the run.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        evaluator: Evaluator,
-        starts: FloatArray,
-        observe: Callable[[Evaluator], object] | None = None,
-    ) -> None:
-        super().__init__(problem.lower, problem.upper, tolerance=problem.tolerance)
-        self.integer = problem.integer
-        self.restarts = 0
-        """How many attempts came before this one."""
+    def __init__(self, run: SolverRun, step: Step, starts: FloatArray) -> None:
+        super().__init__(run.box.lower, run.box.upper, tolerance=run.box.tolerance)
+        self.integer = run.box.integer.copy()
         self.over = False
+        self.reason: str | None = None
+        """Why the run is over. None if only this search is, since its first points hid some constraints."""
         self.failure: BaseException | None = None
         """What the problem or the observer raised. It is kept from the solver, which might disguise it."""
-        self._problem, self._evaluator, self._observe = problem, evaluator, observe
+        self._run, self._step = run, step
         self._box = self.lower.copy(), self.upper.copy()  # A solver may write to the public ones.
         self._starts = list(starts[::-1])
         self._constraints: tuple[int, int] | None = None
@@ -54,14 +46,19 @@ class CountedProblem(Problem):
         self._idle_calls = 0
 
     @property
+    def restarts(self) -> int:
+        """How many attempts came before this one."""
+        return self._run.restarts
+
+    @property
     def nfev(self) -> int:
         """The evaluations that the run has spent, in all its attempts."""
-        return self._evaluator.nfev
+        return self._run.evaluator.nfev
 
     @property
     def remaining(self) -> int:
         """The evaluations that are left."""
-        return self._evaluator.budget - self._evaluator.nfev
+        return self._run.plan.budget - self.nfev
 
     def start(self, rng: np.random.Generator) -> FloatArray:
         """Return the next of the caller's `x0`, or after those a uniform random point of the box."""
@@ -120,19 +117,17 @@ class CountedProblem(Problem):
 
     def _pay(self, x: FloatArray) -> FloatArray:
         """Evaluate new points, and return a row of f, g and h for each."""
-        x = x[: self.remaining]
+        self._run.asked = x[: self.remaining]
         try:
             with one_thread().paused():
-                values = checked_values(*self._problem.evaluate(x.copy()), len(x), self._constraints)
-            f, g, h = (np.array(part, order="C") for part in values)
-            self._constraints = g.shape[1], h.shape[1]
-            points = Population(x, np.empty((len(x), CONSTRAINTS + g.shape[1] + h.shape[1])), g.shape[1])
-            # A solver measures violation in its own way, so the engine's column stays empty.
-            self._evaluator.record(points, f, g, h, np.zeros(len(x)))
-            stop = self._observe is not None and self._observe(self._evaluator)
+                self.reason = self._step()
         except BaseException as error:
-            self.failure, stop = error, True
-        if stop or not self.remaining:
+            self.failure, self.over = error, True
+        if not self.over and self.reason is None:
+            f, g, h = self._run.told
+            self._constraints = self._constraints or (g.shape[1], h.shape[1])
+            self.over = self._constraints != (g.shape[1], h.shape[1])
+        if self.over or self.reason is not None:
             self.over = True
             raise RunOver
         self._idle_calls = 0

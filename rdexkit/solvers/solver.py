@@ -16,8 +16,10 @@ from rdexkit.core.limits import MAX_BUDGET, MAX_DIM
 from rdexkit.core.problem import Problem
 from rdexkit.core.result import RunResult
 from rdexkit.core.threads import one_thread
-from rdexkit.problems.variables import Variables
+from rdexkit.running import Plan, SearchBox
+from rdexkit.running.run import Step
 from rdexkit.solvers.counted import CountedProblem, RunOver, Stalled
+from rdexkit.solvers.run import SolverRun
 
 MAX_IDLE_ATTEMPTS = 10
 """A solver is given up after this many attempts in a row without a new point."""
@@ -86,11 +88,28 @@ class Solver:
         batch of evaluations, and ends the run by returning true.
         """
         self.check_fits(problem.dim, budget)
-        seeds = np.random.default_rng(parameters.integer("seed", seed, 0))
-        box = np.column_stack([problem.lower, problem.upper])
-        starts = np.empty((0, problem.dim)) if x0 is None else Variables(box).starts(x0)
-        evaluator = Evaluator(int(budget), 1, problem.tolerance)
-        counted = CountedProblem(problem, evaluator, starts, observe)
+        box = SearchBox.of(problem)
+        starts = None if x0 is None else box.variables.starts(x0)
+        run = SolverRun(box, Plan(self, int(budget), parameters.integer("seed", seed, 0), starts))
+
+        def step() -> str | None:
+            ending = run.step(problem)
+            return "callback" if observe is not None and observe(run.evaluator) else ending
+
+        run.keep_feasible(problem)
+        try:
+            run.drive(step)
+        except SolverError as error:
+            error.result = run.result() if run.nfev else None
+            raise
+        return run.result()
+
+    def search(self, run: SolverRun, step: Step) -> str | None:
+        """Drive the run, and return why it is over; or None if the search must start again."""
+        problem, plan = run.box, run.plan
+        seeds = np.random.default_rng(plan.seed + run.nfev)
+        starts = np.empty((0, problem.dim)) if plan.x0 is None or run.nfev else plan.x0
+        counted = CountedProblem(run, step, starts)
         fault: BaseException | None = None
         try:
             with one_thread():
@@ -98,8 +117,9 @@ class Solver:
                     counted.evaluate(starts)
                 if (problem.lower == problem.upper).all():
                     counted.evaluate([problem.lower])
+                    counted.reason = "exhausted"
                 else:
-                    self._restart_until_over(counted, seeds)
+                    self._restart_until_over(run, counted, seeds)
         except RunOver:
             pass
         except (Exception, SystemExit) as error:
@@ -107,10 +127,12 @@ class Solver:
         if counted.failure is not None:
             raise counted.failure
         if fault is not None:
-            raise self._blame(fault, evaluator, counted.restarts) from fault
-        return _result(evaluator, counted.restarts)
+            raise self._blame(fault, run.evaluator) from fault
+        return counted.reason
 
-    def _restart_until_over(self, problem: CountedProblem, seeds: np.random.Generator) -> None:
+    def _restart_until_over(
+        self, run: SolverRun, problem: CountedProblem, seeds: np.random.Generator
+    ) -> None:
         idle_attempts = 0
         while True:
             spent, ending = problem.nfev, "returned; use the seed to vary its start"
@@ -125,32 +147,12 @@ class Solver:
             idle_attempts = 0 if problem.nfev > spent else idle_attempts + 1
             if idle_attempts == MAX_IDLE_ATTEMPTS:
                 raise Stalled(f"{idle_attempts} attempts in a row asked for none, and the last {ending}")
-            problem.restarts += 1
+            run.restarts += 1
 
-    def _blame(self, fault: BaseException, evaluator: Evaluator, restarts: int) -> SolverError:
+    def _blame(self, fault: BaseException, evaluator: Evaluator) -> SolverError:
         stalled = isinstance(fault, Stalled)
         what = "stopped asking for new points" if stalled else f"raised {type(fault).__name__}"
-        error = SolverError(
+        return SolverError(
             f"The solver {self.name} {what} after {evaluator.nfev:,} of {evaluator.budget:,} evaluations: "
             f"{str(fault).rstrip('.') or 'it gave no reason'}."
         )
-        if evaluator.nfev:
-            error.result = _result(evaluator, restarts)
-        return error
-
-
-def _result(evaluator: Evaluator, restarts: int) -> RunResult:
-    best, trace = evaluator.best, evaluator.trace()
-    assert best is not None
-    return RunResult(
-        x=best.x[0].copy(),
-        fun=float(best.f[0]),
-        violation=float(trace.violation[-1]),
-        g=best.g[0].copy(),
-        h=best.h[0].copy(),
-        nfev=evaluator.nfev,
-        generations=restarts,
-        nonfinite=evaluator.nonfinite,
-        trace=trace,
-        telemetry={"nfev": np.array([float(evaluator.nfev)])},
-    )

@@ -44,7 +44,7 @@ def test_a_named_algorithm_runs_as_the_engine_runs_it():
         (1, {"budget": 10**9, "repair": "clip"}, 600),
         (30, {"budget": 40}, 10),
         (30, {"budget": 40, "algorithm": "auto"}, 10),
-        (2, {"budget": 999, "x0": np.zeros((400, 2))}, 400),
+        (2, {"budget": 999, "x0": np.random.default_rng(0).random((400, 2))}, 400),
     ],
 )
 def test_the_first_population(dim, options, size):

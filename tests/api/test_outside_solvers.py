@@ -57,6 +57,6 @@ def test_what_a_solver_cannot_do_is_refused_by_name(tmp_path):
         minimize(sphere, BOX, checkpoint=tmp_path / "run", **OPTIONS)
     with pytest.raises(InputError, match=r"scipy_slsqp.*ask and tell"):
         Optimizer(BOX, algorithm="scipy_slsqp")
-    for repair in ("clip", Optimizer(BOX)._run.algorithm.repair):
+    for repair in ("clip", Optimizer(BOX)._run.plan.algorithm.repair):
         with pytest.raises(InputError, match="repair"):
             minimize(sphere, BOX, repair=repair, **OPTIONS)

@@ -138,7 +138,7 @@ def shifted(by):
     ("change", "message"),
     [
         ({"bounds": [(-5, 6)] * 3}, "bounds"),
-        ({"budget": 51}, "budget 50, and this call 51"),
+        ({"budget": 49}, "budget 50, and this call 49"),
         ({"seed": 2}, "seed"),
         ({"tolerance": 0.1}, "tolerance"),
         ({"integrality": True}, "integrality"),

@@ -15,14 +15,15 @@ from typing import Any
 import numpy as np
 
 from rdexkit.api.plan import DEFAULT
-from rdexkit.api.run import EngineRun, Points, finite
 from rdexkit.api.saved import archive
-from rdexkit.api.saved.contents import Saved, points_of, save
+from rdexkit.api.saved.contents import Saved, save
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.errors import InputError
 from rdexkit.core.problem import Problem
+from rdexkit.engine.engine_run import EngineRun
 from rdexkit.fingerprint import digest, identity
 from rdexkit.problems.function import FunctionProblem
+from rdexkit.running.points import Points, finite
 
 _STATELESS = (np.random.Generator, np.random.RandomState, random.Random, BaseException)
 """A source of noise is the same whatever its state, and an error holds no part of a value."""
@@ -61,11 +62,13 @@ class Checkpoint:
             unchanged = any(each in digests for each in self._digests)
             if unchanged and known["widths"] is not None and isinstance(self._problem, FunctionProblem):
                 self._problem.expect(known["widths"])
-        self._run = saved.run(given)
+        budget, self._run = self._run.plan.budget, saved.run(given)
         if unchanged:
             self._digests = digests
         else:
             self._probe(of_release_1="digests" not in known)
+        if budget > self._run.plan.budget:
+            self._run.extend(budget)
         if self.remark:
             warnings.warn(f"{self.remark} If the problem has changed, delete {self._path}.", stacklevel=3)
         self.due = time.monotonic() + self._every
@@ -88,9 +91,17 @@ class Checkpoint:
         pairs: dict[str, Any] = {
             "problem": (problem, self._name),
             "bounds": (facts["bounds"], np.column_stack([variables.low, variables.high])),
-            "integrality": (facts["integrality"], variables.integer),
+            # Earlier releases did not save the integers of a `Problem`.
+            "integrality": (
+                facts["integrality"],
+                variables.integer if variables.widened else facts["integrality"],
+            ),
             "tolerance": (facts["tolerance"], box.tolerance),
-            "budget": (facts["budget"], plan.budget),
+            "budget": (facts["budget"], min(plan.budget, facts["budget"])),
+            "batch": (facts.get("width", 1), plan.batch),
+            "record": (sorted(facts.get("record", ())), sorted(plan.record)),
+            "noisy": (facts.get("noisy", False), plan.noisy),
+            "y0 of digest": (request.get("y0"), plan.request["y0"]),
             "seed": (facts["seed"], facts["seed"] if any_seed else plan.seed),
             "x0": (facts["x0"], plan.x0),
             "overrides": overrides,
@@ -110,7 +121,12 @@ class Checkpoint:
     def _probe(self, of_release_1: bool) -> None:
         """Tell mended functions from other ones, by their values at the best and the first point."""
         run = self._run
-        witnesses = {"best": points_of(run.accounts().best), "first": None if of_release_1 else run.first}
+        best = None
+        if run.nfev:
+            found = run.result()
+            best = found.x[None], np.array([found.fun]), found.g[None], found.h[None]
+        witnesses = {"best": best, "first": None if of_release_1 else run.first}
+        noisy = of_release_1 or run.plan.noisy
         for name, points in witnesses.items():
             if points is None or not finite(*points[1:])[0]:
                 continue
@@ -118,7 +134,7 @@ class Checkpoint:
             if _agree(before := np.hstack([part[0] for part in points[1:]]), now):
                 if not of_release_1:
                     self.remark = "The functions were edited, but still gave the checkpoint's values."
-            elif of_release_1 and len(now) == len(before) and not _agree(now, self._values_at(points)):
+            elif noisy and len(now) == len(before) and not _agree(now, self._values_at(points)):
                 warnings.warn(
                     f"The functions are noisy, so {self._path} cannot be checked against them.", stacklevel=4
                 )

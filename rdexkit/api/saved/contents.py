@@ -5,6 +5,7 @@ the facts, is plain data that means the same in every release: the plan, the bes
 and the points that were asked for. Other code goes on from the facts.
 """
 
+import io
 import json
 import warnings
 from collections.abc import Iterable, Mapping
@@ -16,30 +17,51 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from rdexkit import config
-from rdexkit.api.box import SearchBox
-from rdexkit.api.keywords import check_keywords, with_components
-from rdexkit.api.plan import BASE, Plan, named_in
-from rdexkit.api.run import EngineRun, PartialValues, Points, widths
+from rdexkit.api.keywords import check_keywords
+from rdexkit.api.plan import BASE, named_in, ready_for_noise
 from rdexkit.api.saved import archive
-from rdexkit.api.saved.snapshot import Reader, Writer, classes_in
+from rdexkit.api.saved.snapshot import PACKAGES, Reader, Writer, classes_in
 from rdexkit.components import Component
 from rdexkit.core import parameters
 from rdexkit.core.errors import InputError
 from rdexkit.core.evaluator import Evaluator
 from rdexkit.core.files import write_atomically
-from rdexkit.core.population import Population
 from rdexkit.core.problem import checked_values
+from rdexkit.core.trace import Trace, checkpoints
 from rdexkit.engine import Algorithm
+from rdexkit.engine.engine_run import EngineRun
 from rdexkit.fingerprint import digest
+from rdexkit.fingerprint.source import statements_needed
 from rdexkit.problems.variables import Variables
+from rdexkit.recorders import recorders_for, registered_recorders
+from rdexkit.running import Plan, SearchBox
+from rdexkit.running.points import joined, points_of, population, widths
+from rdexkit.running.run import PartialValues
+
+GOES_ON = "The run goes on from its population and best point, with no evaluation lost, but not bit for bit."
 
 
-def save(path: Path, run: EngineRun, problem: dict[str, Any] | None = None) -> None:
-    """Replace the file in one step. `problem` is what a checkpoint knows of the functions."""
+def save(path: Path, run: EngineRun, problem: dict[str, Any] | None = None, check: bool = False) -> None:
+    """Replace the file in one step; with `check`, only once the new contents have loaded.
+
+    `problem` is what a checkpoint knows of the functions.
+    """
+    data = to_bytes(run, problem)
+    if check:
+        name = f"what would replace {path}"
+        Saved.read(io.BytesIO(data), name).run(instances_of(run))
     try:
-        write_atomically(path, to_bytes(run, problem))
+        write_atomically(path, data)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def instances_of(run: EngineRun) -> dict[str, Any]:
+    """Return what the caller passed as instances, by keyword."""
+    parts = {"algorithm": run.plan.algorithm, **run.plan.algorithm.slots()}
+    return {slot: parts[slot] for slot in run.plan.request["instances"]} | {
+        "record": [*run.plan.record.values()]
+    }
 
 
 def to_bytes(run: EngineRun, problem: dict[str, Any] | None = None, aside: list[Any] | None = None) -> bytes:
@@ -48,15 +70,21 @@ def to_bytes(run: EngineRun, problem: dict[str, Any] | None = None, aside: list[
     facts = {
         "bounds": np.column_stack([variables.low, variables.high]),
         "integrality": variables.integer,
+        "widened": variables.widened,
         "tolerance": run.box.tolerance,
         "problem": problem,
+        "guarded": run.guard is not None,
         "algorithm": plan.name,
+        "changes": plan.changes,
         "budget": plan.budget,
         "seed": plan.seed,
         "x0": plan.x0,
+        "width": plan.batch,
+        "noisy": plan.noisy,
+        "record": list(plan.record),
         "request": plan.request,
         "nodes": plan.config,
-        "size": run.algorithm.initial_size(run.box.dim),
+        "size": int(trace.nfev[0]),
         "nfev": evaluator.nfev,
         "nonfinite": evaluator.nonfinite,
         "generation": run.iterations,
@@ -67,8 +95,9 @@ def to_bytes(run: EngineRun, problem: dict[str, Any] | None = None, aside: list[
         "asked": run.asked,
         "batch": run.partial and dict(vars(run.partial)),
     }
+    _check(facts, run.box)
     plain, objects = Writer("run"), Writer("engine", aside)
-    engine = objects.write((run.algorithm, run.engine, run.detached, run.ledger))
+    engine = objects.write((plan.algorithm, plan.record, {name: getattr(run, name) for name in run.SAVED}))
     header = {"run": plain.write(facts), "engine": engine}
     return archive.pack(header | {"code": seal(header)}, plain.arrays | objects.arrays)
 
@@ -101,48 +130,61 @@ class Saved:
 
     def run(self, given: Mapping[str, Any], aside: Iterable[Any] = ()) -> EngineRun:
         """Rebuild the run. `given` holds the instances that it was made with, by keyword."""
-        check_keywords({slot: value for slot, value in given.items() if slot != "algorithm"})
+        check_keywords({slot: value for slot, value in given.items() if slot not in ("algorithm", "record")})
+        names = [name for name in self.facts.get("record", ()) if name in registered_recorders()]
+        recorders = recorders_for(given.get("record") or names)
         given = {slot: value for slot, value in given.items() if isinstance(value, Component | Algorithm)}
+        given.pop("record", None)
         facts, same_code = self.facts, bool(self.header) and self.header.get("code") == seal(self.header)
         with archive.damage_named(self.source):
-            box = SearchBox(Variables(facts["bounds"], facts["integrality"]), facts["tolerance"])
+            variables = Variables(facts["bounds"], facts["integrality"], widened=facts.get("widened", True))
+            box = SearchBox(variables, facts["tolerance"])
             _check(facts, box)
             if same_code:
-                reader = Reader(self.arrays, aside, classes_in(given))
-                algorithm, engine, detached, ledger = reader.read(self.header["engine"])
-                run = EngineRun(box, self._plan(algorithm), engine)
-                run.detached, run.ledger = detached, ledger
+                reader = Reader(self.arrays, aside, classes_in([given, recorders]))
+                algorithm, recorders, saved = reader.read(self.header["engine"])
+                run = EngineRun(box, self._plan(algorithm, recorders))
+                vars(run).update({name: saved[name] for name in run.SAVED})
             else:
-                run = EngineRun(box, self._plan(self._algorithm(dict(given))))
-                run.detached = facts["asked"] is not None
-                if facts["nfev"]:
-                    run.restart(facts["front"], _evaluator(facts, box.tolerance), facts["generation"])
+                run = EngineRun(box, self._plan(self._algorithm(dict(given)), recorders))
+                run.ledger, run.earlier = _evaluator(facts, box.tolerance), facts["generation"]
+                run.carried = joined([facts["front"], facts["best"]])
             run.asked, run.partial = facts["asked"], facts["batch"] and PartialValues(**facts["batch"])
             run.first = facts.get("first", facts["best"] if facts["nonfinite"] < facts["nfev"] else None)
             if run.evaluator.nfev != facts["nfev"]:
                 raise ValueError("its counts disagree")
-        if not same_code and not run.done:
+        if not same_code and run.ending is None:
             warnings.warn(
-                f"{self.source} was edited, or saved by another release of rdexkit. The run goes on from its "
-                "population and best point, with no evaluation lost, but not bit for bit.",
-                stacklevel=3,
+                f"{self.source} was edited, or saved by another release of rdexkit. {GOES_ON}", stacklevel=3
             )
         return run
 
-    def _plan(self, algorithm: Algorithm) -> Plan:
-        parts = (self.facts[key] for key in ("budget", "seed", "x0", "nodes", "request"))
-        return Plan(algorithm, self.algorithm_name, *parts)
+    def _plan(self, algorithm: Algorithm, recorders: dict[str, Any]) -> Plan:
+        facts = self.facts
+        return Plan(
+            algorithm,
+            facts["budget"],
+            parameters.integer("seed", facts["seed"], 0),
+            facts["x0"],
+            batch=parameters.integer("batch", facts.get("width", 1), 1),
+            noisy=bool(facts.get("noisy")),
+            record=recorders,
+            name=self.algorithm_name,
+            changes=tuple(map(str, facts.get("changes", facts["request"]["overrides"]))),
+            config=facts["nodes"],
+            request=facts["request"],
+        )
 
     def _algorithm(self, given: dict[str, Any]) -> Algorithm:
-        for slot in self.facts["request"]["instances"].keys() - given.keys():
-            raise InputError(f"{self.source} is from another release: pass its {slot}= again to load it.")
+        if missing := sorted(self.facts["request"]["instances"].keys() - given.keys()):
+            raise InputError(
+                f"{self.source} is from another release: pass its {missing[0]}= again to load it."
+            )
         base: Any = given.pop("algorithm", None) or config.build_algorithm(self.facts["nodes"])
-        built = with_components(base, given)
-        return replace(built, size=max(self.facts["size"], built.min_size))
-
-
-def points_of(population: Any) -> Points | None:
-    return None if population is None else (population.x, population.f, population.g, population.h)
+        built: Algorithm = base.with_components(given)
+        if "width" not in self.facts:  # Earlier releases chose the size outside the config.
+            built = replace(built, size=max(self.facts["size"], built.min_size))
+        return built.with_components(ready_for_noise(built)) if self.facts.get("noisy") else built
 
 
 def _check(facts: dict[str, Any], box: SearchBox) -> None:
@@ -167,7 +209,7 @@ def _check(facts: dict[str, Any], box: SearchBox) -> None:
         and not told["told"].all()
     ):
         raise ValueError("its values do not fit the points that it asked for")
-    if nfev and (facts["best"] is None or (facts["front"] is None and nfev < facts["budget"])):
+    if nfev and facts["best"] is None:
         raise ValueError("its points are missing")
     shapes = {widths(*group[2:]) for group in groups[:3] if group is not None}
     if facts["nonfinite"] < nfev < facts["budget"] and len(shapes) > 1:
@@ -179,19 +221,19 @@ def _check(facts: dict[str, Any], box: SearchBox) -> None:
 
 
 def _evaluator(facts: dict[str, Any], tolerance: float) -> Evaluator:
-    evaluator = Evaluator(facts["budget"], facts["size"], tolerance)
-    x, f, g, h = facts["best"]
-    evaluator.nfev, evaluator.best = facts["nfev"], Population.of(x, f, g=g, h=h, tolerance=tolerance)
-    # An unfinished trace ends with the running best, which the evaluator keeps in one column more.
-    evaluator._trace[:] = [np.append(series, series[-1]) for series in facts["trace"]]
-    evaluator._tally[:] = np.count_nonzero(evaluator.trace().nfev <= facts["nfev"]), facts["nonfinite"]
-    return evaluator
+    budget, size = facts["budget"], facts["size"]
+    if facts["best"] is None:
+        return Evaluator(budget, size, tolerance)
+    trace, best = Trace(checkpoints(budget, size), *facts["trace"]), population(facts["best"], tolerance)
+    return Evaluator.resumed(budget, facts["nfev"], facts["nonfinite"], best, trace, tolerance)
 
 
 @cache
 def engine_digest() -> str:
-    """Digest the source that gives the engine's objects their meaning. Kernels trust what those hold."""
+    """Digest the code that gives the engine's objects their meaning. Kernels trust what those hold.
+
+    Comments, docstrings, layout and the wording of errors do not count.
+    """
     package = Path(__file__).parents[2]
-    folders = ("compiled", "components", "core", "engine")
-    files = [file for folder in folders for file in (package / folder).rglob("*.py")]
-    return digest([file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(files, key=Path.as_posix)])
+    files = [file for folder in ("compiled", *PACKAGES) for file in (package / folder).rglob("*.py")]
+    return digest(statements_needed(sorted(files, key=Path.as_posix)))

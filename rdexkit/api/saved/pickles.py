@@ -9,22 +9,31 @@ from typing import Any
 
 import numpy as np
 
-from rdexkit.api.run import EngineRun
 from rdexkit.api.saved import archive
-from rdexkit.api.saved.contents import Saved, to_bytes
+from rdexkit.api.saved.contents import Saved, instances_of, to_bytes
 from rdexkit.core.trace import checkpoints
+from rdexkit.engine.engine_run import EngineRun
 
 
 def pack(run: EngineRun) -> dict[str, Any]:
     """Return the saved format, beside the user's own objects, which only `pickle` can bring back."""
+    import cloudpickle
+
     aside: list[Any] = []
-    parts = {"algorithm": run.algorithm, **run.algorithm.slots()}
-    given = {slot: parts[slot] for slot in run.plan.request["instances"]}
-    return {"saved": to_bytes(run, aside=aside), "aside": aside, "given": given}
+    guarded = run.guard and cloudpickle.dumps(run.guard.problem)
+    return {
+        "saved": to_bytes(run, aside=aside),
+        "aside": aside,
+        "given": instances_of(run),
+        "guarded": guarded,
+    }
 
 
 def unpack(state: dict[str, Any]) -> EngineRun:
-    return Saved.read(io.BytesIO(state["saved"]), "The pickle").run(state["given"], state["aside"])
+    run = Saved.read(io.BytesIO(state["saved"]), "The pickle").run(state["given"], state["aside"])
+    if state.get("guarded"):
+        run.keep_feasible(pickle.loads(state["guarded"]))
+    return run
 
 
 def open_any(path: Path) -> Saved:

@@ -15,8 +15,11 @@ import numpy as np
 from rdexkit.api.saved.archive import Arrays
 from rdexkit.components import Component, catalog
 from rdexkit.core.errors import InputError
+from rdexkit.recorders import registered_recorders
 
-_OWN = ("rdexkit.components.", "rdexkit.engine.", "rdexkit.core.")
+PACKAGES = "components", "core", "engine", "recorders", "running"
+"""Ours, whose classes a snapshot may name."""
+_OWN = tuple(f"rdexkit.{package}." for package in PACKAGES)
 _COLLECTIONS: dict[str, Any] = {"list": list, "tuple": tuple, "set": set, "frozenset": frozenset}
 _GENERATORS = ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")
 
@@ -140,6 +143,7 @@ class Reader:
                 raise ValueError(f"{name} is no class of {module}")
             return cls
         registered = [cls for kind in catalog.KINDS for cls in catalog.registered(kind).values()]
+        registered += registered_recorders().values()
         # A script's class is in __main__ in one process, and in a named module in the next.
         found = [
             cls
