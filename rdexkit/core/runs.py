@@ -25,7 +25,7 @@ class Runs:
     seeds: tuple[int, ...] | None = None
     """One for each run; equal seeds pair the runs of two variants. None for imported runs."""
     telemetry: tuple[dict[str, FloatArray], ...] = ()
-    """One for each run, as in `RunResult`, or empty."""
+    """One for each run, as in `RunResult`, with the run's records; or empty."""
     variant: dict[str, Any] = field(default_factory=dict)
     """Where the runs come from, as JSON data. Each key is optional.
 

@@ -14,10 +14,10 @@ from omegaconf import DictConfig
 from rdexkit.config.hydra_compat import App, own_hydra_state
 from rdexkit.config.loader import Loader
 from rdexkit.config.messages import short_errors
-from rdexkit.config.overrides import key_of
+from rdexkit.config.overrides import key_of, parse
 from rdexkit.core.errors import InputError
 from rdexkit.core.parameters import integer
-from rdexkit.experiments.expansion import MAX_VARIANTS
+from rdexkit.experiments.expansion import MAX_VARIANTS, check_range, expand
 from rdexkit.experiments.hydra_launcher import Launcher
 from rdexkit.experiments.tuner import TunerTask
 
@@ -53,6 +53,15 @@ def hydra_loader(folders: Sequence[str] = (), primary: str | None = None) -> Ite
 @dataclass
 class _Task(TunerTask):
     conduct: Conduct | None = None
+
+    def prepare(self, config: DictConfig) -> None:
+        """Hydra's sweeper lists all values without a limit, and a tuner those that it shuffles."""
+        super().prepare(config)
+        if not self.tuning:
+            expand(self.sweeps.values(), self.loader)
+        for line in self.sweeps.values():
+            if getattr(parse(line).value(), "shuffle", False):
+                check_range(line)
 
 
 def multirun(

@@ -4,11 +4,11 @@ import math
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from rich.cells import cell_len
 
+from rdexkit.core.columns import aligned, printable
 from rdexkit.core.plurals import counted
 from rdexkit.experiments.jobs import Failure, Finals, Outcome, Standing
 from rdexkit.experiments.planning import Plan
@@ -21,6 +21,7 @@ _RULER_WIDTH = 25
 def print_plan(plan: Plan) -> None:
     """Print each label's problems, its stored and missing runs, and their time on one core."""
     seconds = {run.key: run.seconds for run in plan.missing}
+    replays = {run.key for run in plan.missing if run.is_replay}
     keys: dict[str, set[str]] = defaultdict(set)
     problems = defaultdict(set)
     for entry in plan.all_entries:
@@ -29,9 +30,14 @@ def print_plan(plan: Plan) -> None:
     rows = [["variant", "problems", "runs", "stored", "to do", "core time"]]
     for label, wanted in keys.items():
         missing = [seconds[key] for key in wanted if key in seconds]
-        counts = len(problems[label]), len(wanted), len(wanted) - len(missing), len(missing)
+        counts = (
+            len(problems[label]),
+            len(wanted),
+            len(wanted) - len(missing) + len(wanted & replays),
+            len(missing),
+        )
         rows.append([label, *(f"{count:,}" for count in counts), duration(sum(missing)) if missing else "-"])
-    print(_table(rows), *plan.store.damage_notes(), sep="\n")
+    print(aligned(rows), *plan.store.damage_notes(), sep="\n")
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -45,9 +51,9 @@ def print_outcome(outcome: Outcome) -> None:
         for label, parts in labels.items():
             print(_label_table(label, parts), end="\n\n")
         print("The best run is that of least violation, then least f. So its f can lie above the median.")
-    print(
-        f"{counted(outcome.computed, 'run')} done, {outcome.reused:,} reused, in {outcome.store}", flush=True
-    )
+    replays = f" ({outcome.replayed:,} replayed for their records)" if outcome.replayed else ""
+    counts = f"{counted(outcome.computed, 'run')} done, {outcome.reused:,} reused{replays}"
+    print(f"{counts}, in {outcome.store}", flush=True)
     if outcome.failures:
         print(describe_failures(outcome.failures), file=sys.stderr)
 
@@ -65,7 +71,7 @@ def describe_standings(standings: Sequence[Standing], *, drawn: bool = False) ->
             rulers.append(_ruler(one) if known else "")
         if drawn:
             rows = [[*row, ruler] for row, ruler in zip(rows, rulers, strict=True)]
-        tables.append(_table(rows, left=(0, 4, 5)))
+        tables.append(aligned(rows, left=(0, 4, 5)))
     return "\n".join(tables)
 
 
@@ -96,7 +102,7 @@ def _label_table(label: str, parts: list[Finals]) -> str:
     for (problem, revision, *conditions), finals in alike.items():
         name = f"{problem} ({revision})" if len(revisions[problem]) > 1 else problem
         rows.append([name, *conditions, *_statistics(finals)])
-    return f"{_printable(label)}{': ' if shared else ''}{', '.join(shared)}\n{_table(rows)}"
+    return f"{printable(label)}{': ' if shared else ''}{', '.join(shared)}\n{aligned(rows)}"
 
 
 def _statistics(parts: list[Finals]) -> list[str]:
@@ -126,23 +132,8 @@ def describe_failures(failures: Sequence[Failure]) -> str:
     for (label, message), alike in list(causes.items())[:_MAX_CAUSES]:
         problems = sorted({failure.problem for failure in alike})
         where = ", ".join(problems) if len(problems) <= 4 else counted(len(problems), "problem")
-        lines.append(f"  {_printable(label)}, {counted(len(alike), 'run')} on {where}: {message}")
+        lines.append(f"  {printable(label)}, {counted(len(alike), 'run')} on {where}: {message}")
+        lines.append(alike[0].replay and f"    {printable(alike[0].replay)}")
     if len(causes) > _MAX_CAUSES:
         lines.append(f"  And {counted(len(causes) - _MAX_CAUSES, 'other cause')}.")
     return "\n".join(filter(None, lines))
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
-
-
-def _table(rows: Iterable[list[str]], left: Container[int] = (0,)) -> str:
-    """Align the cells, to the right but for the columns in `left`. Nothing is cut or wrapped."""
-    cells = [[_printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    lines = []
-    for row in cells:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        padded = [cell + gaps[i] if i in left else gaps[i] + cell for i, cell in enumerate(row)]
-        lines.append("  ".join(padded).rstrip())
-    return "\n".join(lines)

@@ -1,25 +1,31 @@
 """Do the runs that a store lacks, and put each into it as soon as it ends."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
+from functools import cache
 from typing import Protocol
 
 import numpy as np
 
-from rdexkit.core.errors import InputError
 from rdexkit.experiments.jobs import Failure, Finals, Outcome
 from rdexkit.experiments.local import LocalRunner as LocalRunner
 from rdexkit.experiments.planning import Plan, PlannedRun
 from rdexkit.parallel.progress import ProgressBar
+from rdexkit.results.code import keep_code
 from rdexkit.results.labels import Entry
+from rdexkit.results.locating import replay_commands
 from rdexkit.results.store import Store
+from rdexkit.results.versions import warnings_before
 
 
 class Runner(Protocol):
     """Where runs are done: on this machine, or in a launcher's jobs."""
 
-    in_this_process: bool
+    def checked(self, work: Plan) -> Plan:
+        """Refuse runs that cannot be done here, and correct the estimates of their time."""
 
     def describe(self, work: Plan) -> str:
         """Count a plan's runs, and say how long they will take here."""
@@ -33,7 +39,7 @@ class Runner(Protocol):
 
 def execute(work: Plan, runner: Runner, *, quiet: bool = False) -> Outcome:
     """Do a plan's missing runs."""
-    begin(work, runner)
+    work = begin(work, runner)
     work.store.record(work.all_entries)
     if not quiet:
         print(runner.describe(work), file=sys.stderr, flush=True)
@@ -42,15 +48,13 @@ def execute(work: Plan, runner: Runner, *, quiet: bool = False) -> Outcome:
     return conclude(work, failures)
 
 
-def begin(work: Plan, runner: Runner) -> None:
-    """Refuse what cannot be sent to a worker, then create the store and set its damaged files aside."""
+def begin(work: Plan, runner: Runner) -> Plan:
+    """Check the runs, say what they will hide, then create the store and keep their code in it."""
+    work, store = runner.checked(work), work.store
+    warn(warnings_before(store, work.all_entries) + store.create())
     for group in dict.fromkeys(run.group for run in work.missing):
-        if not runner.in_this_process:
-            group.algorithm.pickled()
-            group.problem.pickled()
-        elif group.timeout is not None:
-            raise InputError("run_timeout ends a worker, and workers=0 has none. Set workers=1.")
-    _warn(work.store.create())
+        keep_code(store, group.entry, group.config, group.algorithm.value, group.problem.value)
+    return work
 
 
 def conclude(work: Plan, failures: Iterable[Failure] = ()) -> Outcome:
@@ -58,24 +62,27 @@ def conclude(work: Plan, failures: Iterable[Failure] = ()) -> Outcome:
     store, stored = work.store, {}
     for group in {entry.group_key for entry in work.all_entries}:
         store.pack(group)
+        store.records.pack(group)
         stored[group] = store.finals(group)
-    _warn(store.set_aside())
-    known = {failure.key: failure for failure in failures}
-    failed = tuple(
-        known.get(run.key) or run.failure("Its job ended without a result.", kind="died")
-        for run in work.missing
-        if run.key not in stored[run.group.key]
-    )
+    warn(store.set_aside())
+    known, done = {failure.key: failure for failure in failures}, cache(lambda group: group.done(store))
+    command, failed = replay_commands(store), []
+    for run in work.missing:
+        if run.key not in done(run.group):
+            failure = known.get(run.key) or run.failure("Its job ended without a result.", kind="died")
+            failed.append(replace(failure, replay=command(run.group.entry, run.number, run.key)))
 
     def finals(entry: Entry) -> Finals:
         done = [stored[entry.group_key][key] for key in entry.keys if key in stored[entry.group_key]]
         fun, violation = (np.array([final[i] for final in done], np.float64) for i in (0, 1))
-        return Finals(entry.label, *entry.conditions, tuple(final.seed for final in done), fun, violation)
+        seeds = tuple(final.seed or 0 for final in done)  # Only imported runs have none.
+        return Finals(entry.label, *entry.conditions, seeds, fun, violation)
 
     values = tuple(tuple(map(finals, entries)) for entries in work.entries)
-    return Outcome(store.path, values, failed, len(work.missing) - len(failed), work.stored)
+    made = Counter(run.is_replay for run in work.missing if run.key in done(run.group))
+    return Outcome(store.path, values, tuple(failed), made[False], work.stored, replayed=made[True])
 
 
-def _warn(notes: list[str]) -> None:
+def warn(notes: list[str]) -> None:
     for note in notes:
         print(f"rdexkit: {note}", file=sys.stderr, flush=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, product
 
 from hydra.core.override_parser.types import Override, RangeSweep
+from hydra.errors import HydraException
 
 from rdexkit.config.checking import RUN_KEYS
 from rdexkit.config.loader import Loader
@@ -50,6 +51,16 @@ def check_count(count: int) -> None:
         raise InputError(f"The sweep has more than {MAX_VARIANTS:,} variants: split it.")
 
 
+def check_range(line: str) -> None:
+    """Count a range without listing it, as Hydra does to shuffle one."""
+    if isinstance(steps := parse(line).value(), RangeSweep):
+        try:
+            count = len(list(islice(steps.range(), MAX_VARIANTS + 1)))
+        except (ValueError, ArithmeticError, HydraException):
+            raise InputError(f"{line!r} needs numbers, and a step that is not 0.") from None
+        check_count(count)
+
+
 def levels(line: str, loader: Loader) -> list[Combination]:
     """Return a combination for each value of one override."""
     override = parse(line)
@@ -57,7 +68,8 @@ def levels(line: str, loader: Loader) -> list[Combination]:
         return [Combination((line,))]
     if not override.is_discrete_sweep():
         raise InputError(f"{line!r} needs a tuner: add hydra/sweeper=optuna, or list the values.")
-    values = list(islice(replace(override, config_loader=loader).sweep_string_iterator(), MAX_VARIANTS + 1))
+    check_range(line)
+    values = list(replace(override, config_loader=loader).sweep_string_iterator())
     check_count(len(values))
     if isinstance(steps := override.value(), RangeSweep):
         # Rounding errors can also let a range reach its end, which it must leave out.

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass, replace
+from functools import partial
 from io import StringIO
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -41,6 +42,15 @@ class Launcher:
         return str(self.config.hydra.launcher.get("_target_")).endswith(".BasicLauncher")
 
     @property
+    def usable_seconds(self) -> float | None:
+        """What a job's time limit leaves for runs, between its start-up and the signal that it must end."""
+        settings = self.settings
+        if not (limit := 60 * (settings.get("timeout_min") or 0)):
+            return None
+        signal = max(limit - settings.get("signal_delay_s", 30), limit / 4)  # Submitit's local jobs have 30.
+        return float(max(signal - 120, 0.6 * signal))
+
+    @property
     def folder(self) -> Path:
         """`hydra.sweep.dir`: where the jobs' files belong."""
         with short_errors():
@@ -58,19 +68,15 @@ class Launcher:
         context = replace(self.context, config_loader=cast(Any, _NumberingLoader()))
         try:
             with _quiet(config):
-                launcher = Plugins.instance().instantiate_launcher(context, _NumberedTask(task), config)
+                launcher = Plugins.instance().instantiate_launcher(context, partial(_numbered, task), config)
                 jobs = launcher.launch([[f"job_number={i}"] for i in range(count)], initial_job_idx=0)
         except Exception as error:
             return [error]
         return [_result(job) for job in jobs]
 
 
-@dataclass(frozen=True)
-class _NumberedTask:
-    task: Callable[[int], Any]
-
-    def __call__(self, config: DictConfig) -> Any:
-        return self.task(config.job_number)
+def _numbered(task: Callable[[int], Any], config: DictConfig) -> Any:
+    return task(config.job_number)
 
 
 class _NumberingLoader:

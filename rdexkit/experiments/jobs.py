@@ -41,6 +41,8 @@ class Failure:
     """The run's key in the store."""
     kind: str = "raised"
     """Or "died" (its worker or job), "timeout", or "skipped" (after another failure of its variant)."""
+    replay: str = ""
+    """The command that does the run again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +90,5 @@ class Outcome:
     """How many runs were stored at the start."""
     verdicts: tuple[Standing, ...] = ()
     """With `runs=auto`, one for each variant but the baseline."""
+    replayed: int = 0
+    """How many of the reused runs were done again, for their records."""

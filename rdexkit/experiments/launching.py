@@ -6,26 +6,24 @@ import pickle
 import shutil
 import socket
 import tempfile
-import threading
-import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from rdexkit.core.errors import InputError
+from rdexkit.core.files import write_atomically
 from rdexkit.core.parameters import integer
 from rdexkit.core.plurals import counted
+from rdexkit.experiments.hydra_launcher import Launcher
 from rdexkit.experiments.jobs import Failure
 from rdexkit.experiments.local import LocalRunner
-from rdexkit.experiments.planning import Plan, PlannedRun
-from rdexkit.parallel.pool import usable_cores
+from rdexkit.experiments.planning import Plan, PlannedRun, RunGroup
+from rdexkit.experiments.timing import TimeTrials
+from rdexkit.parallel.pool import usable_cores, when_orphaned
 from rdexkit.parallel.progress import ProgressBar, duration, repeating
 from rdexkit.results.store import Store
-
-if TYPE_CHECKING:
-    from rdexkit.experiments.hydra_launcher import Launcher
 
 _PART_OF_TIME_LIMIT = 1 / 3
 """An estimate may be off, and a node slower than the machine that timed the stored runs."""
@@ -33,9 +31,10 @@ _MAX_QUEUE_JOBS = 1000
 """SLURM refuses larger arrays by default."""
 _JOBS_PER_CORE = 4
 _SHORTEST_JOB, _LONGEST_JOB = 20.0, 1200.0
+_TOO_LONG = "Such a run takes longer than a job may: raise hydra.launcher.timeout_min."
 
 
-def workers_in_job(launcher: "Launcher", workers: int | None) -> int:
+def workers_in_job(launcher: Launcher, workers: int | None) -> int:
     """Jobs run side by side, so each takes only the cores that the launcher reserves for it."""
     if workers is not None:
         return max(workers, 1)  # The job's own process must stay free to answer the queue's signals.
@@ -56,25 +55,38 @@ def even_chunks(runs: Sequence[PlannedRun], count: int) -> list[list[PlannedRun]
     return chunks
 
 
-def runner_for(launcher: "Launcher", workers: int | None) -> "LocalRunner | LaunchingRunner":
+def runner_for(launcher: Launcher, workers: int | None) -> "LocalRunner | LaunchingRunner":
     return LocalRunner(workers) if launcher.is_local else LaunchingRunner(launcher, workers)
 
 
 class LaunchingRunner:
     """Hands runs to a launcher. The jobs' folder, with any logs, is kept only if a job failed."""
 
-    in_this_process = False
-
-    def __init__(self, launcher: "Launcher", workers: int | None) -> None:
+    def __init__(self, launcher: Launcher, workers: int | None) -> None:
         self._launcher, self._workers = launcher, workers_in_job(launcher, workers)
+        self._trials, self._limit = TimeTrials(), launcher.usable_seconds
+
+    def checked(self, work: Plan) -> Plan:
+        work = LocalRunner(self._workers).checked(work)
+        if self._limit is None or not work.missing:
+            return work
+        runs = self._trials.corrected(work.missing)
+        if (longest := max(runs, key=lambda run: run.seconds)).seconds > self._limit:
+            entry, minutes = longest.group.entry, math.ceil(longest.seconds / _PART_OF_TIME_LIMIT / 60) + 4
+            raise InputError(
+                f"A run of {entry.label} on {entry.problem} takes about {duration(longest.seconds)}, and a "
+                f"job has {duration(self._limit)} for it. A run that is cut off starts from zero, so set "
+                f"hydra.launcher.timeout_min={minutes}, or lower the budget."
+            )
+        return replace(work, missing=tuple(runs))
 
     def chunks(self, runs: Sequence[PlannedRun]) -> list[list[PlannedRun]]:
         """Size jobs by a queue's time limit, or else so that this machine's cores finish together."""
+        runs = self._trials.corrected(runs) if self._limit else runs
         count, seconds = self._launcher.job_count, sum(run.seconds for run in runs)
-        if count is None and (minutes := self._launcher.settings.get("timeout_min")):
-            count = min(
-                math.ceil(seconds / self._workers / (60 * minutes * _PART_OF_TIME_LIMIT)), _MAX_QUEUE_JOBS
-            )
+        if count is None and self._limit:
+            count = math.ceil(seconds / self._workers / (self._limit * _PART_OF_TIME_LIMIT))
+            count = min(count, math.ceil(len(runs) / self._workers), _MAX_QUEUE_JOBS)
         elif count is None:
             each_core = min(max(int(seconds / usable_cores() / _SHORTEST_JOB), 1), _JOBS_PER_CORE)
             count = max(each_core * usable_cores(), math.ceil(seconds / self._workers / _LONGEST_JOB))
@@ -83,7 +95,7 @@ class LaunchingRunner:
     def describe(self, work: Plan) -> str:
         if not (chunks := self.chunks(work.missing)):
             return work.describe()
-        longest = duration(max(sum(run.seconds for run in chunk) for chunk in chunks) / self._workers)
+        longest = duration(max(sum(r.seconds for r in c) / min(self._workers, len(c)) for c in chunks))
         jobs = f"{counted(len(chunks), 'job')} of {counted(self._workers, 'core')}"
         return f"{work.describe()} {jobs} to launch, each about {longest}."
 
@@ -96,9 +108,10 @@ class LaunchingRunner:
         folder = Path(tempfile.mkdtemp(prefix="jobs-", dir=parent))
         for index, chunk in enumerate(chunks):
             (folder / f"{index}.pickle").write_bytes(pickle.dumps(chunk))
-        job = _ChunkJob(store.path, folder, self._workers, (socket.gethostname(), os.getpid()))
-        with repeating(_Watcher(Store(store.path), runs, bar).count_new_runs, 2.0):
+        job = _ChunkJob(store.path, folder, self._workers, self._limit, (socket.gethostname(), os.getpid()))
+        with repeating(_watcher(Store(store.path), runs, bar, folder), 2.0):
             results = self._launcher.run(job, len(chunks), folder)
+        failures = [pickle.loads(file.read_bytes()) for file in folder.glob("*.failed")]
         if errors := [result for result in results if isinstance(result, Exception)]:
             for error in errors:
                 bar.say(f"rdexkit: A job failed. {type(error).__name__}: {str(error).strip()}")
@@ -108,26 +121,27 @@ class LaunchingRunner:
             with suppress(OSError):
                 for empty in made:
                     empty.rmdir()
-        return [failure for result in results if isinstance(result, list) for failure in result]
+        return failures + [failure for result in results if isinstance(result, list) for failure in result]
 
     def close(self) -> None:
         """Jobs that are still queued are left to finish."""
 
 
-class _Watcher:
-    """Advances the bar by the runs that other processes have stored."""
+def _watcher(store: Store, runs: Sequence[PlannedRun], bar: ProgressBar, folder: Path) -> Callable[[], None]:
+    """Make a function that advances the bar by the runs that jobs have stored, and passes on warnings."""
+    waiting: dict[RunGroup, dict[str, float]] = defaultdict(dict)
+    for run in runs:
+        waiting[run.group][run.key] = run.seconds
 
-    def __init__(self, store: Store, runs: Sequence[PlannedRun], bar: ProgressBar) -> None:
-        self._store, self._bar = store, bar
-        self._waiting: dict[str, dict[str, float]] = defaultdict(dict)
-        for run in runs:
-            self._waiting[run.group.key][run.key] = run.seconds
+    def look() -> None:
+        with suppress(OSError):  # A shared folder may stall; the next call will do.
+            for group, seconds in waiting.items():
+                for key in seconds.keys() & group.done(store) if seconds else ():
+                    bar.advance(cost=seconds.pop(key))
+            for file in folder.glob("*.warning"):
+                bar.warn(file.read_text("utf-8"))
 
-    def count_new_runs(self) -> None:
-        for group, seconds in self._waiting.items():
-            with suppress(OSError):  # A shared folder may stall; the next call will do.
-                for key in seconds.keys() & self._store.finals(group).keys() if seconds else ():
-                    self._bar.advance(cost=seconds.pop(key))
+    return look
 
 
 @dataclass(frozen=True)
@@ -137,24 +151,45 @@ class _ChunkJob:
     store: Path
     folder: Path
     workers: int
+    limit: float | None
     launched_by: tuple[str, int]
     """The host and the process."""
 
     def __call__(self, index: int) -> list[Failure]:
-        if self.launched_by == (socket.gethostname(), os.getppid()):
-            threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+        if self.launched_by == (socket.gethostname(), os.getppid()):  # Joblib's would outlive a killed sweep.
+            when_orphaned(os.getppid(), lambda: os._exit(1))
         runs = pickle.loads((self.folder / f"{index}.pickle").read_bytes())
         store, bar = Store(self.store, must_exist=True), ProgressBar(len(runs), "runs", quiet=True)
-        with closing(LocalRunner(self.workers)) as runner:
-            failures = runner.run(store, runs, bar)
+        with closing(_JobRunner(self)) as runner:
             # A queue warns of pre-emption with a signal, which the job survives and its workers do not.
-            died = {failure.key for failure in failures if failure.kind in ("died", "skipped")}
-            retried = runner.run(store, [run for run in runs if run.key in died], bar)
-        return [failure for failure in failures if failure.key not in died] + retried
+            failed = {failure.key for failure in runner.run(store, runs, bar)}
+            return runner.run(store, [run for run in runs if run.key in failed], bar)
 
 
-def _end_with_parent(parent: int) -> None:
-    """Joblib's workers would outlive a sweep that is killed."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
+class _JobRunner(LocalRunner):
+    """Keeps failures in the jobs' folder, so that a job which is queued again does not repeat them."""
+
+    def __init__(self, job: _ChunkJob) -> None:
+        super().__init__(job.workers)
+        self._job = job
+
+    def _limit(self, run: PlannedRun) -> float | None:
+        return min(filter(None, (super()._limit(run), self._job.limit)), default=None)
+
+    def _failed(self, run: PlannedRun, failure: Failure) -> Failure:
+        if failure.kind == "timeout" and self._limit(run) == self._job.limit:
+            (self._job.folder / f"{run.group.key}.too_long").touch()
+            failure = replace(failure, message=f"{_TOO_LONG} {failure.message}")
+        if failure.kind != "died":
+            write_atomically(self._job.folder / f"{run.key}.failed", pickle.dumps(failure))
+        return super()._failed(run, failure)
+
+    def _foregone(self, run: PlannedRun) -> Failure | None:
+        if (file := self._job.folder / f"{run.key}.failed").exists():
+            return super()._failed(run, pickle.loads(file.read_bytes()))
+        if (self._job.folder / f"{run.group.key}.too_long").exists():
+            return run.failure(_TOO_LONG, kind="skipped")
+        return super()._foregone(run)
+
+    def _warn(self, run: PlannedRun, text: str, bar: ProgressBar) -> None:
+        write_atomically(self._job.folder / f"{run.key}.warning", text.encode())

@@ -1,25 +1,22 @@
 """Doing runs on this machine, and putting each into the store as soon as it ends."""
 
-import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
 
-import pyarrow as pa
-
+from rdexkit.config.checking import MAX_WORKERS
+from rdexkit.core.errors import InputError
 from rdexkit.core.parameters import integer
 from rdexkit.experiments.jobs import Failure
-from rdexkit.experiments.planning import Plan, PlannedRun, versions
-from rdexkit.experiments.worker import Failed, Finished, Order, Worker
-from rdexkit.parallel.pool import Died, Pool, usable_cores
+from rdexkit.experiments.planning import Plan, PlannedRun
+from rdexkit.parallel.pool import usable_cores
 from rdexkit.parallel.progress import ProgressBar, duration, repeating
-from rdexkit.parallel.stopwatch import where_it_ended
-from rdexkit.results.schema import RUNS, telemetry_cell, to_json
-from rdexkit.results.store import FULL_FILE, Store
+from rdexkit.parallel.workers import Failed, Finished, Order, Workers
+from rdexkit.results.adding import add_result
+from rdexkit.results.shelf import FULL_FILE
+from rdexkit.results.store import Store
 
-MAX_WORKERS = 4096
 _PATIENCE, _OVERDUE_FACTOR = 20.0, 10
 """A run is overdue after so many seconds, if that is also so many times as long as expected."""
 
@@ -29,54 +26,68 @@ class LocalRunner:
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = usable_cores() if workers is None else integer("workers", workers, 0, MAX_WORKERS)
-        self.in_this_process = self.workers == 0
-        self._pool: Pool[Order, Finished | Failed] | None = None
+        self._pool: Workers | None = None
         self._cleanup = ExitStack()
         self._under_way: dict[str, tuple[PlannedRun, float]] = {}
         self._longest: dict[str, float] = {}
-        """For each group of runs, the longest time that one has taken or was reported to take."""
+        """For each group of runs, the longest time that one has taken so far."""
+        self._given_up: set[str] = set()
+
+    def checked(self, work: Plan) -> Plan:
+        for group in dict.fromkeys(run.group for run in work.missing):
+            if self.workers:
+                group.algorithm.pickled()
+                group.problem.pickled()
+                if group.portable_recorders:
+                    group.portable_recorders.pickled()
+            elif group.config.get("run_timeout") is not None:
+                raise InputError("run_timeout ends a worker, and workers=0 has none. Set workers=1.")
+        return work
 
     def describe(self, work: Plan) -> str:
         return work.describe(self.workers)
 
     def run(self, store: Store, runs: Sequence[PlannedRun], bar: ProgressBar) -> list[Failure]:
         failures: list[Failure] = []
-        started: list[PlannedRun] = []
-        left, given_up = Counter(run.group.key for run in runs), set()
+        left = Counter(run.group.key for run in runs)
+        self._given_up.clear()
 
         def count(run: PlannedRun) -> None:
             bar.advance(cost=run.seconds)
             left[run.group.key] -= 1
             if left[run.group.key] % FULL_FILE == 0:
                 store.pack(run.group.key)
+                store.records.pack(run.group.key)
 
         def orders() -> Iterator[Order]:
             for run in runs:
                 group = run.group
-                if store.holds(group.key, run.key):  # Another sweep, or this job before a restart.
+                # Another sweep may have done it, or this job before a restart.
+                if run.key in group.done(store) if group.recorder_keys else store.holds(group.key, run.key):
                     count(run)
-                elif group.give_up and group.algorithm.id in given_up:
-                    failures.append(run.failure("Another run of this variant failed.", kind="skipped"))
+                elif failure := self._foregone(run):
+                    failures.append(failure)
                     count(run)
                 else:
-                    started.append(run)
                     self._under_way[run.key] = run, time.time()
-                    budget = group.conditions.budget
-                    yield Order(run.key, group.algorithm, group.problem, budget, run.seed, group.timeout)
+                    task = group.algorithm, group.problem, group.entry.budget, run.seed
+                    yield Order(run.key, *task, self._limit(run), group.portable_recorders)
 
-        for position, answer in self._answers(orders(), bar) if runs else ():
-            run = started[position]
-            del self._under_way[run.key]
+        if self._pool is None:
+            self._pool = pool = self._cleanup.enter_context(closing(Workers(self.workers)))
+            self._cleanup.enter_context(repeating(lambda: self._watch(pool, bar), 0.5))
+        for key, answer in self._pool.map(orders()):
+            run, _ = self._under_way.pop(key)
             if isinstance(answer, Finished):
-                store.add(run.group.key, _record(run, answer))
-                self._longest[run.group.key] = max(answer.seconds, self._longest.get(run.group.key, 0))
-            else:
-                failures.append(
-                    run.failure(*(self._cause(run, answer) if isinstance(answer, Died) else answer))
-                )
-                given_up.add(run.group.algorithm.id)
+                group = run.group
+                self._longest[group.key] = max(answer.seconds, self._longest.get(group.key, 0))
+                about = group.entry, group.config, run.number, run.seed, group.recorder_keys
+                if not add_result(store, *about, *answer):
+                    answer = Failed("Its replay differs from the stored run, so its records are not kept.")
+            if isinstance(answer, Failed):
+                failures.append(self._failed(run, run.failure(*answer)))
                 bar.note = f"{len(failures):,} failed"
-                bar.say(f"A run of {run.group.label} failed; the sweep goes on.")
+                bar.say(f"A run of {run.group.entry.label} failed; the sweep goes on.")
             count(run)
         return failures
 
@@ -85,57 +96,34 @@ class LocalRunner:
         self._cleanup.close()
         self._pool = None
 
-    def _answers(
-        self, orders: Iterable[Order], bar: ProgressBar
-    ) -> Iterable[tuple[int, Finished | Failed | Died]]:
-        if self._pool is None:
-            enter = self._cleanup.enter_context
-            self._worker = Worker(Path(enter(tempfile.TemporaryDirectory(prefix="rdexkit-"))))
-            enter(repeating(lambda: self._watch(bar), 0.5))
-            self._pool = enter(Pool(self._worker, self.workers, one_thread=True))
-        return self._pool.map(orders) if self.workers else enumerate(map(self._worker.perform, orders))
+    def _limit(self, run: PlannedRun) -> float | None:
+        return run.group.config.get("run_timeout")
 
-    def _watch(self, bar: ProgressBar) -> None:
+    def _failed(self, run: PlannedRun, failure: Failure) -> Failure:
+        if run.group.give_up:
+            self._given_up.add(run.group.algorithm.id)
+        return failure
+
+    def _foregone(self, run: PlannedRun) -> Failure | None:
+        """Return the failure of a run that is not worth starting."""
+        if run.group.algorithm.id in self._given_up:
+            return run.failure("Another run of this variant failed.", kind="skipped")
+        return None
+
+    def _watch(self, pool: Workers, bar: ProgressBar) -> None:
         """Say why nothing happens: kernels are being compiled, or a run is overdue."""
-        flag = self._worker.compiling_flag
-        if compiled_at := flag.exists() and flag.stat().st_mtime:
+        if compiled_at := pool.compiled_at():
             bar.say("Compiling kernels; later sweeps load them from the cache.")
         for run, start in self._under_way.copy().values():
-            group, seconds = run.group, time.time() - max(start, compiled_at)
-            expected = self._longest.get(group.key, run.seconds)
-            if seconds > max(_PATIENCE, _OVERDUE_FACTOR * expected):
-                self._longest[group.key] = seconds
-                limit = "run_timeout=SECONDS sets a limit"
-                if group.timeout is not None:
-                    limit = f"it is ended at run_timeout={group.timeout:g}"
-                bar.warn(
-                    f"Run {run.number} of {group.label} on {group.conditions.problem} is overdue: it has "
-                    f"taken {duration(seconds)}, against about {duration(run.seconds)}. It may hang; {limit}."
+            entry, seconds = run.group.entry, time.time() - max(start, compiled_at)
+            if seconds > max(_PATIENCE, _OVERDUE_FACTOR * self._longest.get(entry.group_key, run.seconds)):
+                self._longest[entry.group_key] = seconds
+                text = (
+                    f"Run {run.number} of {entry.label} on {entry.problem} is overdue: it has taken "
+                    f"{duration(seconds)}, against about {duration(run.seconds)}. It may hang. "
+                    "run_timeout=SECONDS sets a limit, past which a run fails and says where it stood."
                 )
+                self._warn(run, text, bar)
 
-    def _cause(self, run: PlannedRun, death: Died) -> Failed:
-        if (stop := where_it_ended(self._worker.folder / run.key)) is None:
-            return Failed(f"Its worker died ({death.cause}).", kind="died")
-        return Failed(
-            f"It was ended at run_timeout={run.group.timeout:g}: {stop.place}", stop.stack, "timeout"
-        )
-
-
-def _record(run: PlannedRun, finished: Finished) -> pa.Table:
-    group, result = run.group, finished.result
-    row = {
-        "key": run.key,
-        "group_key": group.key,
-        "first_label": group.label,
-        **group.conditions._asdict(),
-        "run": run.number,
-        "seed": run.seed,
-        **{name: getattr(result, name) for name in ("fun", "violation", "x", "g", "h")},
-        **{name: getattr(result, name) for name in ("nfev", "generations", "nonfinite")},
-        **{f"trace_{name}": getattr(result.trace, name) for name in ("nfev", "fun", "violation")},
-        "telemetry": telemetry_cell(result.telemetry),
-        "seconds": finished.seconds,
-        "config": group.config,
-        "versions": to_json(versions()),
-    }
-    return pa.Table.from_pylist([row], RUNS)
+    def _warn(self, run: PlannedRun, text: str, bar: ProgressBar) -> None:
+        bar.warn(text)

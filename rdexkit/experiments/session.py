@@ -44,8 +44,7 @@ class Session:
 
     def run(self, requests: Sequence[Request]) -> list[Answer]:
         """Do one round, and answer each request."""
-        work = self.planner.plan_requests(requests)
-        begin(work, self._runner)
+        work = begin(self.planner.plan_requests(requests), self._runner)
         work.store.record(work.all_entries)
         fresh = {key for entry in work.all_entries for key in entry.keys} - self._asked
         self._asked |= fresh

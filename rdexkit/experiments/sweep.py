@@ -10,11 +10,12 @@ from rdexkit.config.messages import prefixed
 from rdexkit.core.errors import InputError, RdexkitError
 from rdexkit.experiments.baselines import check_baselines, print_shares
 from rdexkit.experiments.console import describe_failures, print_outcome, print_plan
-from rdexkit.experiments.execute import LocalRunner, execute
+from rdexkit.experiments.execute import LocalRunner, execute, warn
 from rdexkit.experiments.jobs import Job, Outcome
 from rdexkit.experiments.launching import runner_for, workers_in_job
 from rdexkit.experiments.planning import Planner, plan
 from rdexkit.results.loading import Results, load
+from rdexkit.results.versions import warnings_before
 
 if TYPE_CHECKING:
     from rdexkit.experiments.hydra_launcher import Launcher
@@ -33,7 +34,8 @@ def run_jobs(jobs: Sequence[Job], launcher: "Launcher") -> Outcome | None:
     else:
         check_baselines(work := plan(jobs, store))
     if dry_run:
-        print_plan(work)
+        print_plan(work := runner.checked(work))
+        warn(warnings_before(work.store, work.all_entries))
         print(runner.describe(work), *([rounds.describe()] if rounds else []), sep="\n")
         return None
     outcome = rounds.execute(runner) if rounds else execute(work, runner)

@@ -18,7 +18,10 @@ from rdexkit.config.slots import ALGORITHM_KEYS, BY_NAME, NODE_KINDS, SECTIONS, 
 from rdexkit.core.errors import InputError
 from rdexkit.experiments.expansion import Combination, check_count, expand
 from rdexkit.experiments.jobs import Job
+from rdexkit.experiments.planning import check_size
 from rdexkit.experiments.study_file import Study, read_study
+
+_SIZING = ("runs", "max_runs", "problem", "ablation")
 
 
 class JobMaker:
@@ -33,13 +36,19 @@ class JobMaker:
         """Expand sweeps and studies."""
         self._loader.stack(overrides, skip_missing=True)  # glob(*) must see the plugins' components.
         jobs: list[Job] = []
-        for combination in expand(overrides, self._loader):
+        combinations = expand(overrides, self._loader)
+        is_even = not any(key.startswith(_SIZING) for key in combinations[0].swept)
+        for combination in combinations:
             node = self._loader.study(combination.overrides)
             if node is None:
                 jobs.append(self.job(combination))
             else:
                 jobs += self._study_jobs(read_study(node, self._loader), combination)
             check_count(len(jobs))
+            if is_even and combination is combinations[0] and len(combinations) > 1:
+                # The rest are as large, and composing thousands of variants takes minutes.
+                check_count(len(jobs) * len(combinations))
+                check_size(jobs, times=len(combinations))
         return jobs
 
     def job(self, combination: Combination, *, is_trial: bool = False) -> Job:

@@ -1,1 +1,1 @@
-"""The worker pool (`pool`) and the progress bar (`progress`) that sweeps and `minimize` share."""
+"""Worker processes: the pool, sending code to it, doing and timing runs in it, and the progress bar."""

@@ -105,6 +105,12 @@ class Pool(Generic[Item, Answer]):
                     worker.end()
                     yield position, Died(f"no answer after {self._timeout:g} s", overdue=True)
 
+    def pairs(self, items: Iterable[Item]) -> Iterator[tuple[Item, Answer | Died]]:
+        """Do as `map` does, but yield each item in place of its position."""
+        waiting: dict[int, Item] = {}
+        for position, answer in self.map(waiting.setdefault(*pair) for pair in enumerate(items)):
+            yield waiting.pop(position), answer
+
     def close(self) -> None:
         """End the workers at once, with the programs that they have started."""
         self._end_busy_workers()
@@ -206,17 +212,22 @@ def _begin(function: bytes, parent: int) -> None:
     signal.signal(signal.SIGINT, lambda *_: None)
     if sys.platform != "win32":
         os.setsid()
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+        when_orphaned(parent, lambda: os.killpg(0, signal.SIGKILL))
     if sys.platform == "linux":  # This also ends compiled code that never lets the thread run.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     _function = pickle.loads(function)
     gc.freeze()  # Loky collects garbage between calls, which need not visit all that was imported.
 
 
-def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os.killpg(0, signal.SIGKILL)
+def when_orphaned(parent: int, action: Callable[[], object]) -> None:
+    """Call `action` from another thread once this process's parent has gone."""
+
+    def wait_for_it() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        action()
+
+    threading.Thread(target=wait_for_it, daemon=True).start()
 
 
 def _call(item: Any) -> tuple[Any, bool]:

@@ -1,21 +1,71 @@
-"""Runs from elsewhere into a store: imported ones, and those of other stores."""
+"""Runs into a store: those that have just ended, imported ones, and those of other stores."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from rdexkit.core.errors import InputError
+from rdexkit.core.result import RunResult
 from rdexkit.core.runs import Runs
 from rdexkit.core.trace import CHECKPOINTS
 from rdexkit.results import files
 from rdexkit.results.labels import IMPORTED, Conditions, Entry, checked_label
-from rdexkit.results.schema import LABELS, RUNS, digest, key_of, telemetry_cell, to_json
+from rdexkit.results.loading import read_runs
+from rdexkit.results.records import add_records
+from rdexkit.results.schema import LABELS, RUNS, digest, key_of, telemetry_cell, to_json, versions
+from rdexkit.results.shelf import Shelf
 from rdexkit.results.store import MARKER, Store
+
+
+def add_result(
+    store: Store,
+    entry: Entry,
+    config: dict[str, Any],
+    run: int,
+    seed: int,
+    recorders: Mapping[str, str],
+    result: RunResult,
+    seconds: float,
+) -> bool:
+    """Store a run that has just ended, and its records. Return False if it differs from the stored one."""
+    key, telemetry = key_of(entry.group_key, seed), result.telemetry
+    if recorders:
+        is_replay = store.holds(entry.group_key, key)
+        if is_replay and first_difference(read_runs(store, replace(entry, keys=(key,))), result) is not None:
+            return False
+        telemetry = add_records(store, entry.group_key, key, recorders, telemetry)
+        if is_replay:
+            return True
+    row = {
+        "key": key,
+        "group_key": entry.group_key,
+        "first_label": entry.label,
+        **entry.conditions._asdict(),
+        "run": run,
+        "seed": seed,
+        **{name: getattr(result, name) for name in ("fun", "violation", "x", "g", "h")},
+        **{name: getattr(result, name) for name in ("nfev", "generations", "nonfinite")},
+        **{f"trace_{name}": getattr(result.trace, name) for name in ("nfev", "fun", "violation")},
+        "telemetry": telemetry_cell(telemetry),
+        "seconds": seconds,
+        "config": to_json(config),
+        "versions": to_json(versions()),
+    }
+    store.add(entry.group_key, pa.Table.from_pylist([row], RUNS))
+    return True
+
+
+def first_difference(stored: Runs, result: RunResult) -> int | None:
+    """Return the first entry at which a result's trace differs from that of the one run in `stored`."""
+    ours, theirs = np.array([result.trace.fun, result.trace.violation]), np.r_[stored.fun, stored.violation]
+    differs = ((ours != theirs) & ~(np.isnan(ours) & np.isnan(theirs))).any(axis=0)
+    return int(differs.argmax()) if differs.any() else None
 
 
 def add_runs(path: str | os.PathLike[str], runs: Iterable[Runs]) -> None:
@@ -127,15 +177,22 @@ def merge(target: str | os.PathLike[str], sources: Iterable[str | os.PathLike[st
         for path in other.label_files():
             if not (store.path / "labels" / path.name).exists() and other.read_file(path, LABELS):
                 store.add_file(store.path / "labels", files.read_bytes(path))
-        for group in other.groups():
-            theirs, ours = other.finals(group), store.finals(group)
-            notes += store.set_aside()
-            lacking = theirs.keys() - ours.keys()
-            if lacking:
-                table = other.read(group)
-                store.add(group, table.filter([key in lacking for key in table["key"].to_pylist()]))
-            store.pack(group)
-            added += len(lacking)
-            present += len(theirs) - len(lacking)
-        notes += other.damage_notes()
+        new, old = _copy(other, store)
+        added, present = added + new, present + old
+        _copy(other.records, store.records)
+        _copy(other.code, store.code)
+        notes += store.set_aside() + other.damage_notes()
     return Merged(added, present, notes)
+
+
+def _copy(source: Shelf[Any], target: Shelf[Any]) -> tuple[int, int]:
+    """Copy the rows that `target` lacks. Count them, and those that it had."""
+    added = present = 0
+    for group in source.groups():
+        theirs = source.rows(group)
+        if lacking := theirs.keys() - target.rows(group).keys():
+            table = source.read(group)
+            target.add(group, table.filter([key in lacking for key in table["key"].to_pylist()]))
+        target.pack(group)
+        added, present = added + len(lacking), present + len(theirs) - len(lacking)
+    return added, present

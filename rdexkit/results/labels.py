@@ -98,9 +98,12 @@ def resolve(entries: list[Entry], stored: Callable[[str], Collection[str]]) -> t
             notes.append(f"{label!r} has no finished run.")
             continue
         newest = live[-1]
-        notes += _change_notes(label, newest, live, history[-1])
-        current = [entry for entry in history if entry.algorithm_key == newest.algorithm_key]
-        missing, replaced = 0, []
+        versions = {newest.algorithm_key, *newest.details().get("continues", ())}
+        notes += _change_notes(
+            label, newest, [e for e in live if e.algorithm_key not in versions], history[-1]
+        )
+        current = [entry for entry in history if entry.algorithm_key in versions]
+        missing, replaced, inherited = 0, [], []
         for uses in grouped(current, lambda entry: entry.conditions).values():
             filled = [entry for entry in uses if not set(entry.keys).isdisjoint(stored(entry.group_key))]
             last = (filled or uses)[-1]
@@ -112,9 +115,16 @@ def resolve(entries: list[Entry], stored: Callable[[str], Collection[str]]) -> t
                 replaced.append(last.problem)
             if keys:
                 chosen.append(replace(last, label=label, keys=keys))
+            if keys and last.algorithm_key != newest.algorithm_key:
+                inherited.append(last.problem)
+        if inherited:
+            notes.append(
+                f"An earlier release of rdexkit made the runs of {label!r} on {listed(inherited)}. "
+                "If the notes on upgrading say that its results have changed, sweep those problems again."
+            )
         if replaced:
             what = "was imported again" if newest.algorithm_key == IMPORTED else "ran on changed code or data"
-            notes.append(f"{label!r} {what} for {_listed(replaced)}; only the newest runs are used.")
+            notes.append(f"{label!r} {what} for {listed(replaced)}; only the newest runs are used.")
         if missing:
             notes.append(f"{label!r} lacks {missing:,} of its planned runs; its command would finish them.")
     return chosen, notes + _problem_notes(chosen)
@@ -138,9 +148,8 @@ def by_meaning(entries: list[Entry]) -> dict[str, list[Entry]]:
     return named
 
 
-def _change_notes(label: str, newest: Entry, live: list[Entry], last: Entry) -> list[str]:
+def _change_notes(label: str, newest: Entry, older: list[Entry], last: Entry) -> list[str]:
     notes = []
-    older = [entry for entry in live if entry.algorithm_key != newest.algorithm_key]
     if older:
         same_settings = all(entry.settings_key == newest.settings_key for entry in older)
         changed = f"The code of {label!r} has" if same_settings else f"The settings of {label!r} have"
@@ -159,7 +168,7 @@ def _problem_notes(chosen: list[Entry]) -> list[str]:
     ]
     if not mixed:
         return []
-    return [f"The code or data of {_listed(mixed)} differs between labels; run the older labels again."]
+    return [f"The code or data of {listed(mixed)} differs between labels; run the older labels again."]
 
 
 def grouped(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, list[Entry]]:
@@ -169,6 +178,6 @@ def grouped(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, 
     return dict(groups)
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     distinct = sorted(set(names))
     return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5} more" if len(distinct) > 5 else "")

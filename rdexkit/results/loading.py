@@ -15,6 +15,7 @@ from rdexkit.core.errors import RdexkitError, unknown
 from rdexkit.core.names import problem_named
 from rdexkit.core.runs import Runs
 from rdexkit.results.labels import Entry, by_meaning, resolve
+from rdexkit.results.records import read_records
 from rdexkit.results.schema import RUNS
 from rdexkit.results.store import Store
 
@@ -144,13 +145,16 @@ def read_runs(store: Store, entry: Entry, *, telemetry: bool = False) -> Runs:
         store, entry, ["seed", "trace_fun", "trace_violation", *(["telemetry"] if telemetry else [])]
     )
     seeds = rows["seed"].to_pylist()
+    series = _telemetry(rows["telemetry"]) if telemetry else ()
+    if series and (records := read_records(store, entry.group_key)):
+        series = tuple(own | records.get(key, {}) for key, own in zip(entry.keys, series, strict=True))
     return Runs(
         entry.label,
         *entry.conditions,
         fun=_matrix(rows["trace_fun"]),
         violation=_matrix(rows["trace_violation"]),
         seeds=None if None in seeds else tuple(seeds),
-        telemetry=_telemetry(rows["telemetry"]) if "telemetry" in rows.column_names else (),
+        telemetry=series,
         variant=entry.details(),
     )
 

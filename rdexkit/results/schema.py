@@ -1,14 +1,20 @@
-"""The store's two tables, format 1. `docs/store.md` describes each column."""
+"""The store's tables, format 1. `docs/store.md` describes each column."""
 
 import hashlib
 import json
+import platform
+from functools import cache
+from importlib import metadata
 from typing import Any
 
 import pyarrow as pa
 
+from rdexkit import __version__
+
 FORMAT = 1
 
 _SERIES = pa.list_(pa.float64())
+_SHAPE = pa.list_(pa.int64())
 _CONDITIONS = [
     ("problem", pa.string()),
     ("dim", pa.int64()),
@@ -55,6 +61,24 @@ LABELS = pa.schema(
         ("recorded", pa.int64()),
     ]
 )
+RECORDS = pa.schema(
+    [
+        ("key", pa.string()),
+        ("group_key", pa.string()),
+        ("run_key", pa.string()),
+        ("recorder", pa.string()),
+        ("recorder_key", pa.string()),
+        ("recorded", pa.int64()),
+        ("series", pa.list_(pa.struct([("name", pa.string()), ("shape", _SHAPE), ("values", _SERIES)]))),
+    ]
+)
+CODE = pa.schema([("key", pa.string()), ("group_key", pa.string()), ("code", pa.string())])
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "llvmlite", "pyarrow")}
+    return {"rdexkit": __version__, "python": platform.python_version(), **packages}
 
 
 def digest(data: bytes) -> str:

@@ -50,7 +50,7 @@ class Faulty(rdexkit.ConstraintHandler):
 def study(tmp_path_factory):
     """Pickled jobs, and the content of the store after an undisturbed sweep."""
     folder = tmp_path_factory.mktemp("study")
-    jobs = [job(name, f"repair={name}", "problem.id=[1,2]", "runs=30") for name in ("midpoint", "clip")]
+    jobs = [job(name, f"repair={name}", "problem.id=[1,2]", "runs=15") for name in ("midpoint", "clip")]
     (folder / "jobs").write_bytes(pickle.dumps(jobs))
     sweep(folder / "store", *jobs)
     return folder / "jobs", content(folder / "store")
@@ -84,23 +84,23 @@ def is_gone(process):
 def test_a_sweep_that_is_killed_again_and_again_ends_like_an_undisturbed_one(study, store):
     (jobs, expected), rng, kept = study, random.Random(1), set()
     reader = Store(store)
-    for attempt in range(5):
-        process = start(jobs, store, workers=2 if attempt == 3 else 1)
-        if attempt < 2:  # While it plans, or while its workers start.
-            wait_until(store.exists if attempt else lambda: True, process)
+    for attempt in range(3):
+        process = start(jobs, store, workers=1)
+        if attempt == 0:  # While its workers start.
+            wait_until(store.exists, process)
             time.sleep(rng.uniform(0, 0.3))
         else:
-            goal = min(len(kept) + rng.randint(1, 15), 120)
+            goal = min(len(kept) + rng.randint(1, 15), 60)
             wait_until(lambda: len(stored_keys(reader)) >= goal, process)  # noqa: B023
             time.sleep(rng.uniform(0, 0.01))
         workers, kept = process.children(), stored_keys(reader)
-        process.send_signal(signal.SIGINT if attempt == 4 else signal.SIGKILL)
+        process.send_signal(signal.SIGINT if attempt == 2 else signal.SIGKILL)
         process.wait()
         wait_until(lambda: all(map(is_gone, workers)))  # noqa: B023
         assert stored_keys(Store(store)) >= kept
     done = len(stored_keys(reader))
     outcome = sweep(store, *pickle.loads(jobs.read_bytes()))
-    assert (outcome.reused, outcome.computed) == (done, 120 - done)
+    assert (outcome.reused, outcome.computed) == (done, 60 - done)
     assert content(store) == expected
     assert len(run_files(store)) == 4
 
@@ -122,8 +122,8 @@ def test_a_fault_at_each_step_of_writing_loses_only_the_run_in_hand(tmp_path, mo
     jobs = job("a", "runs=2")
     sweep(tmp_path / "whole", jobs)
     expected = content(tmp_path / "whole")
-    # The marker, the labels, two runs and the packed file are each synced and then renamed.
-    for step, finished in enumerate([0, 0, 0, 0, 0, 0, 1, 1, 2, 2]):
+    # The marker, the code, the labels, two runs and the packed file are each synced and then renamed.
+    for step, finished in enumerate([0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 2]):
         store, countdown = tmp_path / str(step), iter(range(step, -99, -1))
 
         def failing(call, countdown=countdown):

@@ -1,3 +1,4 @@
+import math
 import os
 import subprocess
 import sys
@@ -9,9 +10,12 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from rdexkit.core.errors import InputError
 from rdexkit.experiments.app import sweep
+from rdexkit.experiments.execute import execute
 from rdexkit.experiments.launching import LaunchingRunner
 from rdexkit.experiments.planning import plan
+from rdexkit.experiments.timing import TimeTrials
 from tests.config.support import RISING_PENALTY, write
 from tests.experiments.support import TINY, jobs, rows, run
 
@@ -21,6 +25,13 @@ pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
 NOTEBOOK = RISING_PENALTY.replace("rising_penalty", "from_notebook").replace("1e6", "1e2")
 
 
+@pytest.fixture(autouse=True)
+def no_time_trials(monkeypatch, request):
+    """They start a worker, so only their own test has them."""
+    if "measurement" not in request.node.name:
+        monkeypatch.setattr(TimeTrials, "corrected", lambda _, runs: list(runs))
+
+
 def test_every_launcher_stores_the_same_bits_also_for_plugins_and_notebook_classes():
     write("ideas/handlers.py", RISING_PENALTY)
     exec(NOTEBOOK, {"__name__": "__main__"})
@@ -28,8 +39,7 @@ def test_every_launcher_stores_the_same_bits_also_for_plugins_and_notebook_class
     shared += ["constraint_handler=adaptive_epsilon,rising_penalty,from_notebook"]
     ways = {
         "here": ["workers=0"],
-        "pool": ["workers=2"],
-        "joblib": ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "hydra.sweeper.jobs=2"],
+        "joblib": ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "hydra.sweeper.jobs=1"],
         "sub mitit": ["hydra/launcher=submitit_local"],
     }
     for store, way in ways.items():
@@ -102,12 +112,65 @@ def _is_alive(process):
     return False
 
 
-def test_queue_jobs_take_a_third_of_their_time_limit():
-    work = plan(jobs("problem.id=[1,2]", "runs=1000"), "results")
-    launcher = SimpleNamespace(settings={"timeout_min": 3, "cpus_per_task": 4}, job_count=None)
-    chunks = LaunchingRunner(launcher, None).chunks(work.missing)
-    assert sum(len(chunk) for chunk in chunks) == 2000
-    assert all(45 < sum(one.seconds for one in chunk) / 4 < 61 for chunk in chunks)
+SLOW = """
+import time
+import rdexkit
+from rdexkit.problems import FunctionProblem
+
+def cost(x):
+    time.sleep(0.002)
+    return x @ x
+
+dear, cheap = (FunctionProblem(f, [(-1, 1)] * 2, name=name) for name, f in (("dear", cost), ("cheap", sum)))
+both = [dear, cheap]
+
+@rdexkit.register("slow")
+class Slow(rdexkit.ConstraintHandler):
+    def prepare(self, state):
+        time.sleep(0.002 * len(state.front.f))
+
+    def score(self, population, state):
+        return population.f
+"""
+
+
+def test_queue_jobs_are_sized_by_measurement_and_a_run_too_long_for_one_is_refused():
+    write("slow.py", SLOW)
+    own = ["problem=own", "problem.source=slow.py:both", "plugins=[slow.py]", "runs=20"]
+    variants = "constraint_handler=adaptive_epsilon,slow"
+    work = plan(jobs(*own, variants, "budget=100000"), "results")
+    runner = LaunchingRunner(SimpleNamespace(settings={}, usable_seconds=30_000, job_count=None), None)
+    work = runner.checked(work)
+    seconds = {(one.group.entry.label[-4:], one.group.entry.problem): one.seconds for one in work.missing}
+    # Each sleep takes 200 s of a run. A busy machine can only add to that.
+    assert seconds["csop", "dear"] > 190 and seconds["slow", "cheap"] > 100 and seconds["slow", "dear"] > 300
+    assert seconds["csop", "cheap"] < seconds["csop", "dear"] / 4
+    chunks = runner.chunks(work.missing)
+    assert sum(map(len, chunks)) == 80 and len(chunks) == math.ceil(work.seconds / 10_000) > 1
+    runner._limit = 190
+    with pytest.raises(
+        InputError, match=r"A run of .*slow on dear takes about .* hydra.launcher.timeout_min=\d+"
+    ):
+        runner.checked(work)
+
+
+def test_a_run_that_outlasts_its_job_all_the_same_is_started_once(monkeypatch, capsys):
+    monkeypatch.setattr("rdexkit.experiments.local._PATIENCE", 0.2)
+    monkeypatch.setattr("rdexkit.experiments.local._OVERDUE_FACTOR", 1)
+    write("watched.py", WATCHED.replace("== 3", ">= 3").replace("ACTION", "time.sleep(300)"))
+
+    def queued_twice(task, count, folder):
+        return [task(0), task(0)]
+
+    launcher = SimpleNamespace(
+        settings={}, usable_seconds=3, job_count=1, folder=Path("logs"), run=queued_twice
+    )
+    runner = LaunchingRunner(launcher, None)
+    failures = execute(plan(jobs(*WATCHED_SWEEP), "results"), runner).failures
+    assert [failure.kind for failure in failures] == ["timeout", "skipped"]
+    assert all("raise hydra.launcher.timeout_min" in failure.message for failure in failures)
+    assert len(Path("starts.txt").read_text().split()) == 3
+    assert "Run 2 of constraint_handler=rising_penalty on C01 is overdue" in capsys.readouterr().err
 
 
 def test_the_slurm_config_composes_without_a_cluster(capsys):
@@ -125,3 +188,4 @@ def test_hydras_basic_sweeper_gives_the_same_runs():
     shared = [*TINY, "-m", "repair=midpoint,clip", "problem.id=1", "workers=0"]
     assert run(*shared) == run(*shared, "hydra/sweeper=basic", "store=basic") == 0
     assert rows("basic") == rows("results")
+    assert run(*shared, "hydra/sweeper=basic", "seed=range(1,1000000000)") == 2

@@ -44,7 +44,7 @@ def test_a_hanging_plugin_is_named_and_ended_and_its_other_runs_are_skipped(stor
         sound, hung = session.run([Request(job("sound"), range(2)), Request(stuck, range(3))])
     assert (len(sound.runs[0].fun), sound.failures, hung.runs) == (2, [], [])
     assert [failure.kind for failure in hung.failures] == ["timeout", "skipped", "skipped"]
-    assert f'run_timeout=3: File "{plugin}", line 6 in score' in hung.failures[0].message
+    assert f'after 3 s, at File "{plugin}", line 6 in score' in hung.failures[0].message
 
 
 def test_an_overdue_run_is_named_once_and_a_limit_is_offered(store, cell, monkeypatch, capsys):

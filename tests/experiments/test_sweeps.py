@@ -12,10 +12,11 @@ from rdexkit.config import build_algorithm, compose
 from rdexkit.core.errors import InputError, RdexkitError
 from rdexkit.engine import run
 from rdexkit.experiments import run_variants
-from rdexkit.experiments.execute import LocalRunner, execute
+from rdexkit.experiments.execute import execute
 from rdexkit.experiments.jobs import Job
 from rdexkit.experiments.launching import LaunchingRunner, even_chunks
 from rdexkit.experiments.planning import plan, run_seed
+from rdexkit.parallel.workers import Workers
 from rdexkit.problems import cec2017
 from rdexkit.results import load
 from rdexkit.solvers import unregister_solver
@@ -184,7 +185,7 @@ def test_a_notebook_hears_of_failures_after_the_other_runs_are_stored(store, cel
 
 
 def test_chunks_cover_a_plan_travel_by_pickle_and_resume(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("rdexkit.experiments.launching.LocalRunner", lambda _: LocalRunner(0))
+    monkeypatch.setattr("rdexkit.experiments.local.Workers", lambda _: Workers(0))
     jobs = job("a", "problem.id=[1,2]", "runs=5"), job("b", "repair=clip")
     sweep(tmp_path / "whole", *jobs)
     work = plan(jobs, tmp_path / "parts")
@@ -198,7 +199,8 @@ def test_chunks_cover_a_plan_travel_by_pickle_and_resume(tmp_path, capsys, monke
         assert task(1) == [] and files(tmp_path / "parts") == before
         return results
 
-    launcher = SimpleNamespace(settings={}, job_count=4, folder=tmp_path / "logs", run=lose_the_first_job)
+    launcher = SimpleNamespace(settings={}, usable_seconds=None, job_count=4, folder=tmp_path / "logs")
+    launcher.run = lose_the_first_job
     runner = LaunchingRunner(launcher, None)
     assert {failure.message for failure in execute(work, runner).failures} == {
         "Its job ended without a result."

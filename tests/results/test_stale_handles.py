@@ -71,6 +71,6 @@ def test_a_file_that_stays_stale_is_an_error_not_a_gap(store, unpacked, monkeypa
 
     reader = Store(store)
     monkeypatch.setattr(Path, "read_bytes", always)
-    monkeypatch.setattr("rdexkit.results.store._PATIENCE", 0.0)
+    monkeypatch.setattr("rdexkit.results.shelf._PATIENCE", 0.0)
     with pytest.raises(RdexkitError, match="Stale file handle"):
         reader.entries()

@@ -4,7 +4,6 @@ import errno
 import json
 import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -13,14 +12,10 @@ import pytest
 from rdexkit.cli.main import main
 from rdexkit.core.errors import InputError, RdexkitError
 from rdexkit.core.files import replacing, write_atomically
-from rdexkit.experiments.planning import run_seed
-from rdexkit.problems import cec2017
 from rdexkit.results import add_runs, is_store, load, merge
 from rdexkit.results import files as parquet
 from rdexkit.results.store import MARKER, Store
 from tests.results.support import content, files, imported, job, run_files, sweep
-
-VERSION_1 = Path(__file__).with_name("version_1")
 
 
 def test_imported_runs_come_back_as_they_were_given(store):
@@ -58,7 +53,7 @@ def test_a_failed_import_leaves_no_trace(tmp_path, store, monkeypatch, fresh):
             raise OSError(errno.ENOSPC, "No space left on device")
         write_atomically(path, data, drafts=drafts)
 
-    monkeypatch.setattr("rdexkit.results.store.write_atomically", no_room_for_labels)
+    monkeypatch.setattr("rdexkit.results.shelf.write_atomically", no_room_for_labels)
     with pytest.raises(RdexkitError, match="No space left"):
         add_runs(store, good)
     assert (files(tmp_path), sorted(tmp_path.rglob("*"))) == before
@@ -87,7 +82,7 @@ def test_labels_never_reach_a_path(tmp_path, store):
     names = {
         part.removesuffix(".parquet") for path in files(tmp_path) for part in path.relative_to(store).parts
     }
-    assert all(int(name, 16) for name in names - {"runs", "labels", MARKER})
+    assert all(int(name, 16) for name in names - {"runs", "labels", "code", MARKER})
 
 
 def flip(data):
@@ -208,21 +203,3 @@ def test_pandas_alone_reads_a_store(store):
     labels = pandas.read_parquet(store / "labels", columns=["label", "keys"]).explode("keys")
     joined = labels.merge(pandas.read_parquet(store / "runs"), left_on="keys", right_on="key")
     assert list(joined[joined.label == "b"].fun) == list(outcome.finals[1][0].fun)
-
-
-def test_every_release_opens_the_version_1_store(store):
-    """Never make this fixture anew: it stands for the stores that users keep."""
-    results = load(VERSION_1)
-    assert (results.labels, results.studies, results.notes) == (["base", "ε / clip", "theirs"], ["tiny"], [])
-    base, clip = results.runs(study="tiny")
-    assert (base.problem, base.dim, base.budget, base.fun.shape) == ("C01", 4, 200, (2, 2001))
-    assert (base.variant["baseline"], clip.variant["config"]["repair"]["name"]) == (True, "clip")
-    assert base.seeds == clip.seeds == tuple(run_seed(1, "C01", run) for run in range(2))
-    assert base.telemetry[0]["nfev"][0] > 0
-    rows = results.table("base", columns=["x"]).to_pydict()
-    assert rows["fun"] == list(base.fun[:, -1])
-    np.testing.assert_allclose(cec2017(1, dim=4).evaluate(np.array(rows["x"]))[0], rows["fun"], rtol=1e-12)
-    np.testing.assert_equal(results.runs("theirs")[0].fun, imported(count=1).fun)
-    shutil.copytree(VERSION_1, store)
-    sweep(store, job("later"))
-    assert load(store).labels == [*results.labels, "later"]

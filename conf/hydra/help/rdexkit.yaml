@@ -13,7 +13,8 @@ template: |
 
   == Choices (group=name; `rdexkit list KIND` describes them) ==
   $APP_CONFIG_GROUPS
-  Further slots: mutation_3, sampler_3 and intervention_2, up to _8.
+  Further slots: mutation_3, sampler_3, crossover_3 and repair_3, up to _8.
+  Interventions go by name too: interventions.restart=true, interventions.restart.tolerance=1e-9.
 
   == Settings (key=value) ==
   $CONFIG

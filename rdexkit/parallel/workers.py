@@ -1,6 +1,8 @@
 """One run of one algorithm on one problem, here or in a worker. Workers import neither Hydra nor Arrow."""
 
+import tempfile
 import traceback
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -8,8 +10,9 @@ from typing import NamedTuple
 from rdexkit.core.errors import RdexkitError
 from rdexkit.core.result import RunResult
 from rdexkit.core.threads import one_thread
+from rdexkit.parallel.pool import Died, Pool
 from rdexkit.parallel.portable import Portable
-from rdexkit.parallel.stopwatch import Stopwatch
+from rdexkit.parallel.stopwatch import Stopwatch, where_it_ended
 
 
 class Order(NamedTuple):
@@ -18,7 +21,9 @@ class Order(NamedTuple):
     problem: Portable
     budget: int
     seed: int
-    timeout: float | None
+    timeout: float | None = None
+    recorders: Portable | None = None
+    """By name."""
 
 
 class Finished(NamedTuple):
@@ -32,13 +37,40 @@ class Failed(NamedTuple):
     kind: str = "raised"
 
 
-class Worker:
-    """The function that each process of a sweep's pool calls. They take turns at compiling kernels."""
+class Workers:
+    """So many processes, or with 0 this one. They take turns at compiling kernels."""
 
+    def __init__(self, count: int) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="rdexkit-")
+        self._worker = _Worker(Path(self._folder.name))
+        self._pool = Pool(self._worker, count, one_thread=True)
+
+    def map(self, orders: Iterable[Order]) -> Iterator[tuple[str, Finished | Failed]]:
+        """Yield each order's key and answer, as they come."""
+        if not self._pool.size:
+            yield from ((order.key, self._worker.perform(order)) for order in orders)
+            return
+        for order, answer in self._pool.pairs(orders):
+            yield order.key, self._cause(order, answer) if isinstance(answer, Died) else answer
+
+    def compiled_at(self) -> float:
+        """Return when a worker last began to compile, or 0."""
+        flag = self._worker.folder / "compiling"
+        return flag.stat().st_mtime if flag.exists() else 0.0
+
+    def close(self) -> None:
+        self._pool.close()
+        self._folder.cleanup()
+
+    def _cause(self, order: Order, death: Died) -> Failed:
+        if stop := where_it_ended(self._worker.folder / order.key):
+            return Failed(f"It was ended after {order.timeout:g} s, at {stop.place}", stop.stack, "timeout")
+        return Failed(f"Its worker died ({death.cause}).", kind="died")
+
+
+class _Worker:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.compiling_flag = folder / "compiling"
-        """A file that a worker touches whenever it has to compile."""
         self._stopwatch = Stopwatch()
         self._loaded: dict[str, Portable] = {}
 
@@ -57,8 +89,9 @@ class Worker:
     def perform(self, order: Order) -> Finished | Failed:
         try:
             algorithm, problem = order.algorithm.fresh_copy(), order.problem.fresh_copy()
+            record = {"record": order.recorders.fresh_copy()} if order.recorders else {}
             with one_thread(), self._stopwatch.timing(order.timeout, self.folder / order.key):
-                result = algorithm.run(problem, budget=order.budget, seed=order.seed)
+                result = algorithm.run(problem, budget=order.budget, seed=order.seed, **record)
             return Finished(result, self._stopwatch.seconds)
         except RdexkitError as error:
             return Failed(str(error))
@@ -67,4 +100,4 @@ class Worker:
 
     def _raise_flag(self) -> None:
         with suppress(OSError):
-            self.compiling_flag.touch()
+            (self.folder / "compiling").touch()
