@@ -15,7 +15,7 @@ from rdexkit.core.errors import InputError
 from rdexkit.core.limits import MAX_BUDGET
 from rdexkit.core.parameters import integer
 from rdexkit.core.plurals import counted
-from rdexkit.core.problem import Problem, default_budget
+from rdexkit.core.problem import Problem, declared, declared_budget, default_budget
 from rdexkit.experiments.jobs import Failure, Job, Request
 from rdexkit.parallel.portable import Portable
 from rdexkit.parallel.progress import duration
@@ -211,7 +211,7 @@ class Planner:
             problem: Problem = holder.value
             budget = _budget(config, problem)
             try:
-                algorithm.check_fits(problem.dim, budget)
+                algorithm.check_fits(int(sum(problem.lower < problem.upper)) or 1, budget)
             except InputError as error:
                 raise InputError(f"{error} (The problem is {problem.name}.)") from None
             conditions = Conditions(problem.name, problem.dim, budget, problem.instance, problem.revision)
@@ -220,7 +220,8 @@ class Planner:
                 raise InputError(
                     f"Two different problems are named {problem.name!r}; give each its own name."
                 )
-            facts = {"problem": {"best_known": problem.best_known, "family": problem.family}}
+            said = declared(problem)
+            facts = {"problem": {"best_known": said.best_known, "family": said.family}}
             details = to_json(variant | facts | job.variant)
             entry = Entry(
                 label, study, *conditions, key, (), settings_key, algorithm_key, problem_key, details
@@ -255,7 +256,7 @@ def _budget(config: dict[str, Any], problem: Problem) -> int:
     if budget is None and config.get("budget_per_dim") is not None:
         budget = math.ceil(round(min(config["budget_per_dim"] * problem.dim, 2 * MAX_BUDGET), 6))
     elif budget is None:
-        budget = problem.budget or default_budget(problem.dim)
+        budget = declared_budget(problem) or default_budget(problem.dim)
     return integer("budget", budget, 1, MAX_BUDGET)
 
 

@@ -76,14 +76,9 @@ def news(entries: Iterable[Entry], known: list[Entry]) -> list[Entry]:
                 standing.add(replace(old, recorded=0))
             else:
                 standing.clear()
-        if not standing.issuperset(wanted) or _stopping(history[label][-1]) != _stopping(wanted[-1]):
+        if not standing.issuperset(wanted):
             fresh += wanted
     return fresh
-
-
-def _stopping(entry: Entry) -> object:
-    """A report judges a label by the rule of its last use, so a change of rule is always news."""
-    return entry.details().get("stopping")
 
 
 def resolve(entries: list[Entry], stored: Callable[[str], Collection[str]]) -> tuple[list[Entry], list[str]]:

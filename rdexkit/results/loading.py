@@ -14,6 +14,7 @@ from rdexkit.core.arrays import FloatArray
 from rdexkit.core.errors import RdexkitError, unknown
 from rdexkit.core.names import problem_named
 from rdexkit.core.runs import Runs
+from rdexkit.results.history import inner_studies, trials_apart, with_past
 from rdexkit.results.labels import Entry, by_meaning, resolve
 from rdexkit.results.records import read_records
 from rdexkit.results.schema import RUNS
@@ -32,7 +33,7 @@ _FINAL_COLUMNS = (
 def load(path: str | os.PathLike[str]) -> "Results":
     """Open a result store for reading. It is left as it is."""
     store = Store(path, must_exist=True)
-    return Results(store, store.entries())
+    return Results(store, trials_apart(store.entries()))
 
 
 class Results:
@@ -49,10 +50,16 @@ class Results:
         groups = {entry.group_key for entry in self._history}
         stored = {group: self._store.finals(group).keys() for group in groups}
         entries, notes = resolve(self._history, stored.__getitem__)
+        entries = with_past(entries, self._history, stored.__getitem__)
         # The newest code is chosen over all problems first, so that a selection never brings older code back.
         entries = [entry for entry in entries if self._problems is None or entry.problem in self._problems]
         order = {label: i for i, label in enumerate(dict.fromkeys(entry.label for entry in entries))}
         return sorted(entries, key=lambda entry: (order[entry.label], entry.conditions)), notes
+
+    @property
+    def entries(self) -> list[Entry]:
+        """One for each label, problem and set of conditions, with the keys of its stored runs."""
+        return list(self._resolved[0])
 
     @property
     def labels(self) -> list[str]:
@@ -62,6 +69,11 @@ class Results:
     @property
     def studies(self) -> list[str]:
         return list(dict.fromkeys(entry.study for entry in self._history if entry.study))
+
+    @property
+    def inner_studies(self) -> set[str]:
+        """Those of the studies that are steps of another, such as a design's search."""
+        return inner_studies(self._history)
 
     @property
     def notes(self) -> list[str]:

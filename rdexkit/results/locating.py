@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.names import problem_named
 from rdexkit.core.parameters import integer
+from rdexkit.results.history import trials_apart
 from rdexkit.results.keys import run_seed
 from rdexkit.results.labels import IMPORTED, Entry, by_meaning, grouped
 from rdexkit.results.schema import key_of
@@ -27,7 +28,7 @@ class Located(NamedTuple):
 def locate(store: Store, label: str, problem: str | int, run: int, key: str | None = None) -> Located:
     """Find a run. `key` is the start of its key, which tells apart the runs that the rest may mean."""
     run, history = integer("run", run, 0), store.entries()
-    labels = grouped(history, lambda entry: entry.label) | by_meaning(history)
+    labels = grouped(history, lambda entry: entry.label) | by_meaning(trials_apart(history))
     if not isinstance(label, str) or label not in labels:
         raise unknown("label", label, labels)
     name = problem_named(problem, {entry.problem for entry in labels[label]})
