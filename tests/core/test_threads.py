@@ -1,5 +1,7 @@
 """A run does not depend on how many threads BLAS has, and the user's functions keep theirs."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy.optimize import rosen
@@ -32,6 +34,15 @@ def test_the_same_points_are_evaluated_with_one_thread_and_with_two(algorithm):
         return asked
 
     np.testing.assert_array_equal(points(1), points(2))
+
+
+def test_the_limit_holds_in_another_thread_than_the_first_to_set_one():
+    def inside():
+        with one_thread():
+            return threads()
+
+    with threadpool_limits(2), ThreadPoolExecutor(1) as other:
+        assert inside() == other.submit(inside).result() == {1} and threads() == {2}
 
 
 def test_the_last_block_to_end_restores_the_threads():

@@ -161,6 +161,7 @@ class Saved:
 
     def _plan(self, algorithm: Algorithm, recorders: dict[str, Any]) -> Plan:
         facts = self.facts
+        asked = [line for line in facts["request"]["overrides"] if not named_in([line])]
         return Plan(
             algorithm,
             facts["budget"],
@@ -170,7 +171,7 @@ class Saved:
             noisy=bool(facts.get("noisy")),
             record=recorders,
             name=self.algorithm_name,
-            changes=tuple(map(str, facts.get("changes", facts["request"]["overrides"]))),
+            changes=tuple(map(str, facts.get("changes", asked))),
             config=facts["nodes"],
             request=facts["request"],
         )

@@ -1,4 +1,4 @@
-"""Files that release 1 wrote go on. release_1/make.py says how each was made."""
+"""Files that earlier releases wrote go on. make.py in their folders says how each was made."""
 
 import copy
 import pickle
@@ -18,22 +18,30 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*not bit for bit")
 
 
 def resume(name, tmp_path, fun, **options):
-    path = tmp_path / name
+    path = tmp_path / Path(name).name
     if not path.exists():
         shutil.copy(FILES / name, path)
     return minimize(fun, BOX, ineq=right_of_one, budget=600, seed=1, checkpoint=path, **options)
 
 
 @pytest.mark.parametrize(
-    ("name", "algorithm"), [("checkpoint.npz", None), ("checkpoint_rdex_next.npz", "rdex_next")]
+    ("name", "algorithm", "ran"),
+    [
+        ("checkpoint.npz", None, "rdex_csop"),
+        ("checkpoint_rdex_next.npz", "rdex_next", "rdex_next"),
+        ("../release_2/checkpoint_auto.npz", None, "auto"),
+        ("../release_2/checkpoint_rdex_csop.npz", "rdex_csop", "rdex_csop"),
+        ("../release_2/checkpoint_rdex_next.npz", "rdex_next", "rdex_next"),
+    ],
 )
-def test_a_checkpoint_goes_on_under_its_own_algorithm(name, algorithm, tmp_path):
+@pytest.mark.filterwarnings("ignore:The functions were edited")
+def test_a_checkpoint_goes_on_under_its_own_algorithm(name, algorithm, ran, tmp_path):
     log, before = Log(), Optimizer.load(FILES / name).result()
     resume(name, tmp_path, log, algorithm=algorithm, callback=lambda state: state.nfev > 300)
     result = resume(name, tmp_path, log, algorithm=algorithm)
-    # The best point is evaluated once more, to check the function.
-    assert (before.nfev, result.nfev, len(log.points)) == (100, 600, 501)
-    assert result.algorithm == (algorithm or "rdex_csop") and result.fun == pytest.approx(1, abs=0.01)
+    # To check the function, the best point is evaluated once more, and under release 2 the first point too.
+    assert (before.nfev, result.nfev, len(log.points)) == (100, 600, 501 + ("release_2" in name))
+    assert result.algorithm == ran and not result.changes and result.fun == pytest.approx(1, abs=0.01)
     past = before.trace.nfev <= 100
     assert (result.trace.fun[past] == before.trace.fun[past]).all()
 
@@ -51,17 +59,37 @@ def test_a_checkpoint_of_a_noisy_function_goes_on(tmp_path):
         assert resume("checkpoint_noisy.npz", tmp_path, lambda x: sphere(x) + 1e-3 * rng.random()).nfev == 600
 
 
-@pytest.mark.parametrize("name", ["default", "rdex_next"])
+@pytest.mark.parametrize(
+    "name", ["default", "rdex_next", *(f"../release_2/{name}" for name in ("auto", "rdex_csop", "rdex_next"))]
+)
 def test_a_saved_and_a_pickled_optimizer_go_on_alike_within_a_batch(name):
     results = []
-    for suffix in ("npz", "pickle"):
-        optimizer = Optimizer.load(FILES / f"{name}.{suffix}")
+    for path in sorted((FILES / name).parent.glob(f"{Path(name).name}.*")):
+        optimizer = Optimizer.load(path)
         x, rows = optimizer.ask(), optimizer.pending
         assert rows.tolist() == list(range(1, len(x)))
         optimizer.tell([sphere(point) for point in x[rows]], 1 - x[rows, 0], rows=rows)
         results.append(advance(optimizer).result())
-    assert_same(*results)
+    assert_same(results[0], results[-1])
     assert results[0].nfev == 1500 and results[0].fun == pytest.approx(1, abs=1e-4)
+
+
+def test_a_pickle_of_release_2_opens_with_pickle():
+    assert pickle.loads((FILES / "../release_2/auto.pickle").read_bytes()).result().algorithm == "auto"
+
+
+def test_a_comment_does_not_end_resuming_bit_for_bit_but_code_does(tmp_path, monkeypatch):
+    (source := tmp_path / "engine/search.py").parent.mkdir()
+    monkeypatch.setattr(contents, "__file__", str(tmp_path / "api/saved/contents.py"))
+    digests = []
+    for text in (
+        "def f():\n    return 1\n",
+        'def f():  # One.\n    """One."""\n    return 1\n',
+        "def f():\n    return 2\n",
+    ):
+        source.write_text(text)
+        digests.append(contents.engine_digest.__wrapped__())
+    assert digests[0] == digests[1] != digests[2]
 
 
 def test_unpickling_an_old_optimizer_points_to_load():
