@@ -35,6 +35,5 @@ def add_table(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--suite",
-        choices=["cec2006", "cec2017", "cec2020"],
-        help="the suite of problems that are given by a bare number (default: cec2017)",
+        help="the suite of problems that are given by a bare number, such as cec2020 (default: cec2017)",
     )
