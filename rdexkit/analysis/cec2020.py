@@ -77,7 +77,16 @@ def _scaled(fun: FloatArray, violation: FloatArray) -> FloatArray:
 def cec2020_score(runs: Iterable[Runs]) -> dict[str, Cec2020Score]:
     """Score each label on the CEC 2020 real-world problems among the runs. Final values are enough.
 
-    Violations are sums, as in all `Runs`.
+    1. On each problem a label has three entries: its best run, the mean of its runs, and its median run (of
+       an even number, the better of the middle two). Runs are ordered by violation and then by f.
+    2. An infeasible entry counts as the worst feasible f among the labels, plus its mean violation over the
+       constraints. (Give sums, as in all `Runs`.)
+    3. The entries of each kind are scaled from 0 for the best label to 1 for the worst, or for no runs.
+    4. Problems weigh 1 up to D = 10, 2 up to 30, 3 up to 50, 4 up to 150 and 5 above, scaled to add up to 1.
+    5. The score is 0.5·best + 0.3·mean + 0.2·median.
+
+    The organisers' own figures differ by up to 0.00025, as they gave the entrant DEQL a violation of 12345 on
+    RC27, which it did not run.
     """
     given = list(runs)
     if not (scores := scores_in(pooled(given), list(dict.fromkeys(one.label for one in given)))):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from rdexkit.analysis import scores
 from rdexkit.analysis.cec2020 import Cec2020Score, scores_in
 from rdexkit.analysis.effects import Effect, variant_effects
-from rdexkit.analysis.factors import FactorEffect, factor_effects
+from rdexkit.analysis.factors import FactorEffect, Interaction, factor_effects, interactions
 from rdexkit.analysis.facts import problem_kinds
 from rdexkit.analysis.measures import FINAL_MEASURES, TRACE_MEASURES, Measures
 from rdexkit.analysis.meetings import Meetings, Share, mean_share
@@ -16,6 +16,7 @@ from rdexkit.analysis.ranktests import POST_HOC_TESTS, Friedman
 from rdexkit.analysis.swept import Swept, swept
 from rdexkit.analysis.targets import Reference, TargetsReached, reached_in, reference
 from rdexkit.analysis.tuning import Tuning, tunings
+from rdexkit.analysis.verdicts import Family
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.runs import Runs
@@ -60,6 +61,9 @@ class Comparison:
     cec2020: dict[str, Cec2020Score] = field(default_factory=dict)
     swept: Swept = field(default_factory=lambda: Swept({}, []))
     tunings: list[Tuning] = field(default_factory=list)
+    family: Family = field(default_factory=Family)
+    """What the verdicts allow for."""
+    interactions: list[Interaction] = field(default_factory=list)
 
     @property
     def baseline(self) -> str:
@@ -127,8 +131,11 @@ def compare(
     if apart := [label for label in labels[1:] if label not in mirrored]:
         notes.append(f"No problem and conditions in common with {labels[0]}, so no effect: {listing(apart)}.")
     kinds = problem_kinds(pools) if mirrored else {}
-    effects = variant_effects(met, labels[0], mirrored, margin=margin, kinds=kinds)
+    compared = (runs for pool in pools.values() if labels[0] in pool for runs in pool.values())
+    family = Family.of(((runs.label, runs.variant) for runs in compared), labels[0])
+    effects = variant_effects(met, labels[0], mirrored, family, margin=margin, kinds=kinds)
     shares = {a: {b: one for b in labels if b != a and (one := mean_share(met, a, b))} for a in labels}
+    factors = factor_effects(met, labels[0])
     references = {name: reference(pool) for name, pool in pools.items()}
     return Comparison(
         labels=labels,
@@ -150,13 +157,15 @@ def compare(
         ),
         shares=shares,
         effects=effects,
-        factors=factor_effects(met, _factors(given), labels[0]),
+        factors=factors,
+        interactions=interactions(met, labels[0], effects, factors),
+        family=family,
         kinds=kinds,
         references=references,
         targets_reached=reached_in(pools, references),
         cec2020=scores_in(pools, labels) if len(labels) > 1 else {},
         swept=swept(met, labels[0], effects),
-        tunings=tunings(pools, shares, labels[0]),
+        tunings=tunings(met, labels[0]),
     )
 
 
@@ -209,11 +218,3 @@ def _pools(given: list[Runs], labels: list[str]) -> tuple[Pools, list[str]]:
 
 def _final_values(runs: Runs) -> Runs:
     return replace(runs, fun=runs.fun[:, -1:], violation=runs.violation[:, -1:])
-
-
-def _factors(given: list[Runs]) -> dict[str, dict[str, str]]:
-    return {
-        runs.label: {factor: str(level) for factor, level in runs.variant["factors"].items()}
-        for runs in given
-        if runs.variant.get("factors")
-    }

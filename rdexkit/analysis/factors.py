@@ -1,15 +1,20 @@
 """What each factor of a factorial study is worth."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
-from scipy import special
-
-from rdexkit.analysis.intervals import Estimate, Term, estimate, weighted_terms
+from rdexkit.analysis.effects import Effect
+from rdexkit.analysis.intervals import DRAW, Estimate, Term, estimate, weighted_terms
 from rdexkit.analysis.meetings import Meetings
 from rdexkit.analysis.ranktests import ALPHA, holm
-from rdexkit.analysis.sequential import crossing_chance, level_of_each_test, run_counts
+from rdexkit.analysis.sequential import level_of_a_round, p_of_all_rounds
+
+Cells = dict[str, dict[str, str]]
+"""Label to factor to level."""
+_EARLY_PART = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,24 +33,52 @@ class FactorEffect:
     detected: bool
 
 
-def factor_effects(
-    met: Mapping[str, Meetings], factors: Mapping[str, Mapping[str, str]], baseline: str
-) -> list[FactorEffect]:
-    """Return main effects and two-way interactions, where `factors` (label to factor to level) cross.
+@dataclass(frozen=True)
+class Interaction:
+    """One interaction plot: a share at each level of one factor, with a line for each level of another."""
 
-    A factor's reference level is the baseline's, else its first.
+    across: str
+    by: str
+    levels: Sequence[str] | Sequence[float]
+    """Those of `across`."""
+    lines: Mapping[str, Sequence[float | Estimate]]
+    """For each level of `by`, a value at each of `levels`. NaN is a gap."""
+    note: str = ""
+
+
+def crossed_cells(variants: Iterable[tuple[str, Mapping[str, Any]]], baseline: str) -> Cells:
+    """Return the cells of a design that varies two or more factors, from labels and their `Runs.variant`.
+
+    The reference cell comes first. It is the baseline's, if that is one of them.
     """
-    if not factors:
-        return []
-    first = factors.get(baseline) or next(iter(factors.values()))
-    cells = {frozenset(cell.items()): label for label, cell in factors.items() if cell.keys() == first.keys()}
-    varied = {
-        factor: [level for level in dict.fromkeys(dict(cell)[factor] for cell in cells) if level != reference]
-        for factor, reference in first.items()
+    factors = {
+        label: {factor: str(level) for factor, level in variant["factors"].items()}
+        for label, variant in sorted(variants, key=lambda pair: pair[0] != baseline)
+        if len(variant.get("factors") or ()) > 1
     }
-    changes = [(factor, level) for factor, levels in varied.items() for level in levels]
-    if len({factor for factor, _ in changes}) < 2:
-        return []
+    first = next(iter(factors.values()), {})
+    cells = {label: cell for label, cell in factors.items() if cell.keys() == first.keys()}
+    return cells if len(_levels(cells)) > 1 else {}
+
+
+def _levels(cells: Cells) -> dict[str, list[str]]:
+    """Return the levels of each factor that varies, starting with its reference level."""
+    levels = {key: [cell[key] for cell in cells.values()] for key in next(iter(cells.values()), {})}
+    return {factor: list(dict.fromkeys(found)) for factor, found in levels.items() if len(set(found)) > 1}
+
+
+def _cells_in(met: Mapping[str, Meetings], baseline: str) -> Cells:
+    return crossed_cells(
+        ((x, runs.variant) for one in met.values() for x, runs in one.pool.items()), baseline
+    )
+
+
+def factor_effects(met: Mapping[str, Meetings], baseline: str) -> list[FactorEffect]:
+    """Return main effects and two-way interactions, against the baseline's levels or else the first."""
+    design = _cells_in(met, baseline)
+    first = next(iter(design.values()), {})
+    cells = {frozenset(cell.items()): label for label, cell in design.items()}
+    changes = [(factor, level) for factor, levels in _levels(design).items() for level in levels[1:]]
     contrasts = [dict([change]) for change in changes]
     contrasts += [dict(pair) for pair in combinations(changes, 2) if pair[0][0] != pair[1][0]]
     found = [
@@ -59,14 +92,56 @@ def factor_effects(
     ]
 
 
+def interactions(
+    met: Mapping[str, Meetings], baseline: str, effects: Sequence[Effect], tests: Sequence[FactorEffect]
+) -> list[Interaction]:
+    """Return a plot of the cells' shares for each pair of factors, the largest interaction first.
+
+    With further factors, a point is the mean over their levels, or a gap if one of those cells is missing.
+    """
+    cells = _cells_in(met, baseline)
+    levels, shares = _levels(cells), {baseline: DRAW, **{effect.label: effect.share for effect in effects}}
+
+    def point(wanted: dict[str, str]) -> float | Estimate:
+        found = [shares[x] for x, cell in cells.items() if wanted.items() <= cell.items() and x in shares]
+        if len(found) < math.prod(len(each) for factor, each in levels.items() if factor not in wanted):
+            return math.nan
+        return found[0] if len(found) == 1 else sum(share.value for share in found) / len(found)
+
+    plots = []
+    for pair in combinations(levels, 2):
+        across, by = sorted(pair, key=lambda factor: -len(levels[factor]))
+        own = [test for test in tests if test.levels.keys() == set(pair)]
+        xs = _in_order(levels[across])
+        lines = {y: [point({across: x, by: y}) for x in xs] for y in _in_order(levels[by])}
+        note = "interaction detected" if any(test.detected for test in own) else "no interaction detected"
+        size = max((abs(test.estimate.value) for test in own), default=0)
+        plots.append((size, Interaction(across, by, xs, lines, note if own else "not tested")))
+    return [plot for _, plot in sorted(plots, key=lambda pair: -pair[0])]
+
+
+def _in_order(levels: list[str]) -> list[str]:
+    try:
+        return sorted(levels, key=float)
+    except ValueError:
+        return levels
+
+
 def _estimate(terms: Sequence[Term], draw: float) -> Estimate:
-    """Where `runs=auto` stopped a cell, test at the level of each of its rounds, as for a single share."""
-    rules = [rule for term in terms for runs in term.sides if (rule := runs.variant.get("stopping"))]
-    if not rules:
+    """Allow for `runs=auto`, which ends a factorial study early only if all of its effects are plain.
+
+    The early rounds share a small part of the error rate (as Haybittle and Peto advise), so a study that
+    reaches `max_runs` has nearly the power of a fixed one.
+    """
+    stopped = [runs for term in terms for runs in term.sides if runs.variant.get("stopping")]
+    if not stopped:
         return estimate(terms, draw=draw)[0]
-    counts = run_counts(max(rule["max_runs"] for rule in rules))
-    found = estimate(terms, draw=draw, alpha=level_of_each_test(ALPHA, counts))[0]
-    return replace(found, p=crossing_chance(-float(special.ndtri(found.p / 2)), counts))
+    if all(len(runs.fun) >= runs.variant["stopping"]["max_runs"] for runs in stopped):
+        found = estimate(terms, draw=draw, alpha=ALPHA * (1 - _EARLY_PART))[0]
+        return replace(found, p=min(found.p / (1 - _EARLY_PART), 1.0))
+    count = min(len(runs.fun) for runs in stopped)
+    found = estimate(terms, draw=draw, alpha=level_of_a_round(ALPHA * _EARLY_PART, count))[0]
+    return replace(found, p=min(p_of_all_rounds(found.p, count) / _EARLY_PART, 1.0))
 
 
 def _matched_pairs(

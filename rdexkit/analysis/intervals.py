@@ -46,6 +46,8 @@ class Estimate:
     p: float
 
 
+DRAW = Estimate(50.0, 50.0, 50.0, 1.0)
+"""The baseline's share against itself."""
 UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 """The speed of runs that have no trace."""
 

@@ -88,7 +88,8 @@ def rank_sum(a: ArrayLike, b: ArrayLike, *, raw: bool = False) -> RankSum:
         p = _two_sided(_rank_sum_counts(tuple(sorted(doubled.tolist())), len(smaller)), int(smaller.sum()))
     else:
         p = float(stats.mannwhitneyu(ours, theirs).pvalue)
-    return RankSum(p, float(effect), 2 / math.comb(len(order), min(len(smaller), 50)))
+    least_p = 2 / math.comb(len(order), min(len(smaller), 50)) if len(smaller) > 1 else 1.0
+    return RankSum(p, float(effect), least_p)
 
 
 @lru_cache(maxsize=256)
@@ -136,7 +137,11 @@ def holm(p_values: ArrayLike) -> FloatArray:
 
 
 def win_tie_loss(tests: Sequence[RankSum], *, corrected: bool = False) -> Tally:
-    """Count A's results over problems, with Holm's correction across them if `corrected`."""
+    """Count A's results over problems, with Holm's correction across them if `corrected`.
+
+    A problem on which a side has one run is not counted, not even as a tie.
+    """
+    tests = [test for test in tests if test.least_p < 1]
     p_values = holm([test.p for test in tests]) if corrected else [test.p for test in tests]
     outcomes = [test.outcome(float(p)) for test, p in zip(tests, p_values, strict=True)]
     return Tally(outcomes.count("win"), outcomes.count("tie"), outcomes.count("loss"))
@@ -144,7 +149,8 @@ def win_tie_loss(tests: Sequence[RankSum], *, corrected: bool = False) -> Tally:
 
 def too_few_runs(tests: Sequence[RankSum], *, corrected: bool = False) -> bool:
     """Tell whether no problem could be won or lost, however its runs had ended."""
-    return all(test.least_p * (len(tests) if corrected else 1) >= ALPHA for test in tests)
+    counted = [test.least_p for test in tests if test.least_p < 1]
+    return all(p * (len(counted) if corrected else 1) >= ALPHA for p in counted)
 
 
 def friedman(medians: ArrayLike, *, raw: bool = False) -> Friedman:

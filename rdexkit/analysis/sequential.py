@@ -1,52 +1,49 @@
-"""When a comparison with a baseline may stop: a group-sequential design, and the verdicts that it gives.
+"""Tests of a share that hold wherever the runs stop.
 
 The share is tested after each round of runs. Every test is another chance of a false verdict, so all are
 made at one smaller level, such that together they keep the wanted error rate (Pocock, 1977). Inverting
-those tests gives repeated confidence intervals, which cover wherever one stops (Jennison and Turnbull, 1989).
-`docs/sweeps.md` describes the design, and `benchmarks/stopping.py` simulates it.
+those tests gives repeated confidence intervals (Jennison and Turnbull, 1989). Beyond `_LEVEL_RUNS` the level
+falls, fast enough for rounds without end. So a result depends on the runs alone, and not on how many
+were allowed. `benchmarks/stopping.py` simulates the design.
 """
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
-from rdexkit.analysis.intervals import Estimate, Verdict
+from rdexkit.analysis.intervals import UNKNOWN, Estimate
 from rdexkit.analysis.meetings import Meetings
 from rdexkit.analysis.ranktests import ALPHA
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.runs import Runs
 
-OPEN: Verdict = "no detectable effect"
-
+FIRST_ROUND = 2
+"""Runs on each problem. Two are the fewest to show a spread."""
 _GROWTH = 1.15
-"""Each round adds at least this factor to a variant's runs, and at least one run."""
-_CHANCE_OF_SEEMING_FAR_OFF = 0.1
-"""About how often a share at the margin seems far beyond it. The tests of equivalence pay for that."""
+_LEVEL_RUNS = 25
+_LAST_ROUND = 500
+"""Later rounds are tested so strictly that they add nothing to the error rate."""
+_UNSEEN_RUNS = 3
+"""The rule of three: N runs may all miss an outcome that N runs show three times on average."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
-@cache
-def run_counts(max_runs: int) -> tuple[int, ...]:
-    """Return a variant's runs on each problem after each round. Two runs are the fewest to show a spread."""
-    counts = [2]
-    while counts[-1] < max_runs:
-        following = math.ceil(counts[-1] * _GROWTH)
-        counts.append(following if following * math.sqrt(_GROWTH) < max_runs + 1 else max_runs)
-    return (*counts[:-1], max_runs)
+def next_round(runs: float) -> int:
+    """Return the runs on each problem after one more round: 2, 3, 4, 5, 6, 7, 9, 11, ..."""
+    return math.ceil(runs * _GROWTH)
 
 
-def crossing_chance(z: float, counts: tuple[int, ...]) -> float:
-    """Return the chance that a standardised mean of pure noise passes ±z at any of these sample sizes.
+def crossing_chance(limits: Sequence[float], counts: Sequence[int]) -> float:
+    """Return the chance that a standardised mean of pure noise passes ± its limit at any of these sizes.
 
     The density of the running sum, where it has not yet crossed, is carried from each size to the next.
     """
     sums, mass, before, crossed = np.zeros(1), np.ones(1), 0, 0.0
-    for count in counts:
+    for z, count in zip(limits, counts, strict=True):
         limit, step = z * math.sqrt(count), math.sqrt(count - before)
         crossed += 2 * float(mass @ special.ndtr((sums - limit) / step))
         density = np.exp(-0.5 * ((limit * _NODES[:, None] - sums) / step) ** 2) @ mass
@@ -54,11 +51,52 @@ def crossing_chance(z: float, counts: tuple[int, ...]) -> float:
     return min(crossed, 1.0)
 
 
+def _fading(runs: float) -> float:
+    return min(_LEVEL_RUNS / runs, 1) ** 2
+
+
 @cache
-def level_of_each_test(alpha: float, counts: tuple[int, ...]) -> float:
-    """Return Pocock's two-sided level: a test at each of `counts` errs with the chance `alpha` in all."""
-    z = optimize.brentq(lambda z: crossing_chance(z, counts) - alpha, 0.5, 8, xtol=1e-9)
-    return float(f"{2 * special.ndtr(-z):.5g}")  # Rounded, so that every machine stores the same number.
+def _chances() -> tuple[FloatArray, FloatArray]:
+    """Tabulate the logarithms of a round's level, and of how much more often all rounds together err."""
+    counts = [FIRST_ROUND]
+    while counts[-1] < _LAST_ROUND:
+        counts.append(next_round(counts[-1]))
+    levels = 2 * special.ndtr(-np.linspace(6, 0.01, 25))
+    fading = np.array([_fading(count) for count in counts])
+    chances = [crossing_chance(-special.ndtri(level * fading / 2), counts) for level in levels]
+    return np.log(levels), np.log(chances / levels)
+
+
+def p_of_all_rounds(p: float, runs: float) -> float:
+    """Turn the two-sided p-value of one test, after `runs` runs on a problem, into that of all rounds."""
+    level = max(p / _fading(runs), 1e-300)
+    return min(level * math.exp(np.interp(math.log(level), *_chances())), 1.0)
+
+
+@cache
+def level_of_a_round(alpha: float, runs: float) -> float:
+    """Return the two-sided level of the test after `runs` runs, if all rounds together may err by `alpha`."""
+    level = optimize.brentq(lambda p: p_of_all_rounds(p, 1) - alpha, 0, 1, xtol=1e-15)
+    return float(level * _fading(runs))
+
+
+def on_each_problem(points: FloatArray, paired: int) -> FloatArray:
+    """Turn (problems, runs, baseline runs) points into rows of the share, its variance and the fewer runs.
+
+    The paired runs come first on both sides. The variance is the sum of each run's squared influence on
+    the mean, where a pair counts as one.
+    """
+    count, ours, theirs = points.shape
+    rows, columns = points.mean(axis=2), points.mean(axis=1)
+    shares = rows.mean(axis=1, keepdims=True)
+    if min(ours, theirs) > 1:
+        rows = (rows - shares) / math.sqrt(ours * (ours - 1))
+        columns = (columns - shares) / math.sqrt(theirs * (theirs - 1))
+        rows[:, :paired] += columns[:, :paired]
+        variances = (rows**2).sum(axis=1) + (columns[:, paired:] ** 2).sum(axis=1)
+    else:  # One run shows no spread. The square of its lead is on average at least the variance.
+        variances = (shares[:, 0] - 0.5) ** 2
+    return np.column_stack([shares, variances, np.full(count, min(ours, theirs))])
 
 
 @dataclass(frozen=True)
@@ -68,37 +106,40 @@ class Evidence:
     share: float
     variance: float
     freedom: float
-    runs: int
-    """The runs of the side that has fewer, summed over the problems."""
+    """Welch's degrees of freedom."""
+    runs: float
+    """The runs of the side that has fewer, over all problems. Uneven counts are worth less than their sum."""
+    mean_runs: float = FIRST_ROUND
+    """Their mean on a problem, which says what round it is."""
+    unseen_variance: float = 0.0
+    """What outcomes too rare to have shown yet could add to the variance."""
+    spreads: FloatArray = field(default_factory=lambda: np.zeros(0), compare=False)
+    """On each problem, the mean square of a run's lead over a draw.
+
+    It is the same whichever side leads. Runs that were shared out by the variance alone would bias the share.
+    """
 
     @classmethod
     def of(cls, blocks: Iterable[tuple[FloatArray, int]]) -> "Evidence":
-        """Combine blocks of points, (problems, runs, baseline runs), each with its number of paired runs.
+        """Combine blocks of points, each with its number of paired runs, as `on_each_problem` takes them."""
+        return cls.combined(np.vstack([on_each_problem(points, paired) for points, paired in blocks]))
 
-        The paired runs come first on both sides. The variance is the sum of each run's squared influence on
-        the mean, where a pair counts as one, and the degrees of freedom are Welch's.
-        """
-        problems = runs = 0
-        total = variance = squares = 0.0
-        for points, paired in blocks:
-            count, ours, theirs = points.shape
-            rows, columns = points.mean(axis=2), points.mean(axis=1)
-            shares = rows.mean(axis=1, keepdims=True)
-            fewest = min(ours, theirs)
-            if fewest > 1:
-                rows = (rows - shares) / math.sqrt(ours * (ours - 1))
-                columns = (columns - shares) / math.sqrt(theirs * (theirs - 1))
-                rows[:, :paired] += columns[:, :paired]
-                spread = (rows**2).sum(axis=1) + (columns[:, paired:] ** 2).sum(axis=1)
-            else:  # One run shows no spread. The square of its lead is on average at least the variance.
-                spread = (shares[:, 0] - 0.5) ** 2
-            problems += count
-            runs += count * fewest
-            total += float(shares.sum())
-            variance += float(spread.sum())
-            squares += float(spread @ spread) / (max(fewest, 2) + 1)
-        freedom = variance**2 / squares - 2 if squares > 1e-48 else math.inf
-        return cls(round(total / problems, 14), variance / problems**2, freedom, runs)
+    @classmethod
+    def combined(cls, rows: FloatArray) -> "Evidence":
+        """Combine the rows that `on_each_problem` returns."""
+        shares, variances, runs = rows.T
+        count, variance = len(rows), float(variances.sum())
+        squares = float(variances @ (variances / np.maximum(runs - 1, 1)))
+        swings = np.maximum(shares, 1 - shares) / runs
+        return cls(
+            share=round(float(shares.sum()) / count, 14),
+            variance=variance / count**2,
+            freedom=variance**2 / squares if squares > 1e-48 else math.inf,
+            runs=count**2 / float((1 / runs).sum()),
+            mean_runs=float(runs.sum()) / count,
+            unseen_variance=_UNSEEN_RUNS * float(swings @ swings) / count**3,
+            spreads=variances * runs + (shares - 0.5) ** 2,
+        )
 
     def bounds(self, level: float) -> tuple[float, float]:
         """Return the interval of a single test at a two-sided level, in percent.
@@ -111,176 +152,51 @@ class Evidence:
         high = self.share + max(half, unseen * (1 - self.share))
         return 100 * max(low, 0.0), 100 * min(high, 1.0)
 
-    def estimate(self, max_runs: int) -> Estimate:
-        """Return the share with its repeated 95% interval, and the p-value of a draw over all rounds."""
-        lead, counts = abs(self.share - 0.5), run_counts(max_runs)
-        level = 2 * (0.5 / (0.5 + lead)) ** self.runs
+    def p(self, share: float) -> float:
+        """Return the level at which `bounds` just reach a share, given in percent."""
+        null = share / 100
+        ratio = null / self.share if null < self.share else (1 - null) / max(1 - self.share, 1e-300)
+        p = 2 * ratio**self.runs
         if self.variance > 0:
-            student = special.stdtr(min(self.freedom, 1e9), -lead / math.sqrt(self.variance))
-            level = max(level, 2 * float(student))
-        p = crossing_chance(-float(special.ndtri(np.clip(level, 1e-20, 1) / 2)), counts)
-        return Estimate(100 * self.share, *self.bounds(level_of_each_test(ALPHA, counts)), p)
+            t = abs(self.share - null) / math.sqrt(self.variance)
+            p = max(p, 2 * float(special.stdtr(min(self.freedom, 1e9), -t)))
+        return min(float(p), 1.0)
 
+    def repeated_p(self, share: float) -> float:
+        """Return the two-sided p-value of a share, in percent, over all rounds."""
+        return p_of_all_rounds(self._cautious().p(share), self.mean_runs)
 
-@dataclass(frozen=True)
-class Stopping:
-    """The rule by which one variant is judged. The store keeps it as `Runs.variant["stopping"]`.
+    def estimate(self) -> Estimate:
+        """Return the share with its repeated 95% interval, and the p-value of a draw over all rounds."""
+        bounds = self._cautious().bounds(level_of_a_round(ALPHA, self.mean_runs))
+        return Estimate(100 * self.share, *bounds, self.repeated_p(50))
 
-    A true draw can only be miscalled better or worse, and a share at the margin only equivalent. So each of
-    the two tests may use all of the variant's part of the 5%.
-    """
-
-    baseline: str
-    margin: float
-    max_runs: int
-    variants: int
-    """How many variants of the study divide its 5% chance of a false verdict."""
-    narrow_from: int | None = None
-    """The runs at which the test of equivalence first had an interval narrow enough for the margin."""
-    far_off: int = 0
-    """How many of the variants have stopped well beyond the margin, and need no test of equivalence."""
-    within_margin: int = 0
-    """How many of the variants have passed that test."""
-
-    def verdict(self, evidence: Evidence) -> Verdict:
-        """Test for a difference, and then for equivalence."""
-        return self._difference(evidence) or ("equivalent" if self.is_within_margin(evidence) else OPEN)
-
-    def interval(self, evidence: Evidence) -> tuple[float, float]:
-        """Return the repeated 95% interval, which is the one that is shown."""
-        return evidence.bounds(self._shown_level)
-
-    def is_far_off(self, evidence: Evidence) -> bool:
-        low, high = evidence.bounds(_CHANCE_OF_SEEMING_FAR_OFF)
-        return bool(self._difference(evidence)) and (high < 50 - self.margin or low > 50 + self.margin)
-
-    def is_within_margin(self, evidence: Evidence) -> bool:
-        low, high = self.equivalence_interval(evidence)
-        return 50 - self.margin < low and high < 50 + self.margin
-
-    def equivalence_interval(self, evidence: Evidence) -> tuple[float, float]:
-        """Return the interval of two one-sided tests, or the one that is shown if that is wider.
-
-        As in Holm's procedure, the variants that are still to pass divide what the others no longer need. One
-        that has passed may be a draw, and so keeps the part that its test of a difference has used.
-        A round at which the interval is too wide for the margin cannot err, so only the later ones count.
-        """
-        candidates = max(self.variants - self.far_off, 1)
-        passed = min(self.within_margin, candidates - 1)
-        left = ALPHA * (1 - passed / self.variants) * (1 - _CHANCE_OF_SEEMING_FAR_OFF)
-        later = tuple(count for count in run_counts(self.max_runs) if count >= (self.narrow_from or 0))
-        level = level_of_each_test(2 * left / (candidates - passed), later)
-        return evidence.bounds(min(level, self._shown_level))
-
-    def _difference(self, evidence: Evidence) -> Verdict | None:
-        low, high = evidence.bounds(level_of_each_test(ALPHA / self.variants, run_counts(self.max_runs)))
-        return "better" if low > 50 else "worse" if high < 50 else None
-
-    @property
-    def _shown_level(self) -> float:
-        return level_of_each_test(ALPHA, run_counts(self.max_runs))
-
-
-class Rounds:
-    """Says how many runs each variant of a study needs next. It depends on the evidence alone."""
-
-    def __init__(self, labels: Iterable[str], baseline: str, *, margin: float, max_runs: int) -> None:
-        self.baseline, self.max_runs = baseline, max_runs
-        self.runs = dict.fromkeys(labels, run_counts(max_runs)[0])
-        """On each problem, by the end of the coming round."""
-        self.baseline_runs = 0
-        self.verdicts: dict[str, Verdict] = dict.fromkeys(self.runs, OPEN)
-        self.running = list(self.runs)
-        """The variants that get runs in the coming round. The study ends when there are none."""
-        self._rule = Stopping(baseline, margin, max_runs, len(self.runs))
-        self._narrow_from: dict[str, int] = {}
-        self._grow_baseline()
-
-    def stopping(self, label: str) -> Stopping:
-        return replace(self._rule, narrow_from=self._narrow_from.get(label))
-
-    def end_round(self, evidence: Mapping[str, Evidence]) -> None:
-        """Judge the variants on all runs so far, and plan the next round. One without evidence is given up.
-
-        Those that have stopped are judged again, since the baseline has gained runs. So the final verdicts
-        follow from the stored runs, and now and then a variant has to go on after all.
-        """
-        far_off, passed = sum(map(self._rule.is_far_off, evidence.values())), 0
-        while True:
-            self._rule = replace(self._rule, far_off=far_off, within_margin=passed)
-            passed = sum(self._passes(label, found) for label, found in evidence.items())
-            if passed <= self._rule.within_margin:
-                break
-        self.verdicts = dict.fromkeys(self.runs, OPEN)
-        self.verdicts |= {label: self.stopping(label).verdict(found) for label, found in evidence.items()}
-        self.running = [
-            label for label in evidence if self.verdicts[label] == OPEN and self.runs[label] < self.max_runs
-        ]
-        for label in self.running:
-            self.runs[label] = next(count for count in run_counts(self.max_runs) if count > self.runs[label])
-        self._grow_baseline()
-
-    def _passes(self, label: str, evidence: Evidence) -> bool:
-        """Test a variant for equivalence, and note the first round at which it could have passed."""
-        if label not in self._narrow_from:
-            low, high = replace(self._rule, narrow_from=self.runs[label]).equivalence_interval(evidence)
-            if high - low >= 2 * self._rule.margin:
-                return False
-            self._narrow_from[label] = self.runs[label]
-        return self.stopping(label).is_within_margin(evidence)
-
-    def _grow_baseline(self) -> None:
-        """A run of the baseline serves all k comparisons, so it gets k^(2/3) times a variant's runs.
-
-        For a single round √k would be best. A little more is cheaper, as later rounds need those runs anyway.
-        """
-        most = max((self.runs[label] for label in self.running), default=0)
-        wanted = math.ceil(most * len(self.running) ** (2 / 3) - 1e-9)
-        self.baseline_runs = min(max(self.baseline_runs, wanted), self.max_runs)
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """A variant against its baseline, allowing for the stopping."""
-
-    share: Estimate
-    accuracy: Estimate
-    speed: Estimate
-    p_adjusted: float
-    """The share's p-value, corrected for the number of variants too."""
-    verdict: Verdict
+    def _cautious(self) -> "Evidence":
+        """A sweep stops just when rare outcomes happen to be missing, and the variance looks too small."""
+        variance = self.variance + self.unseen_variance
+        freedom = self.freedom * (variance / self.variance) ** 2 if self.variance > 1e-24 else math.inf
+        return replace(self, variance=variance, freedom=freedom)
 
 
 def evidence_of(met: Iterable[Meetings], label: str, baseline: str) -> tuple[Evidence, Evidence, Evidence]:
     """Return the evidence on the total, accuracy and speed points, from the problems that both ran."""
-    blocks = []
+    rows = []
     for one in met:
         if label in one.pool and baseline in one.pool:
             ours, theirs, paired = _pairs_first(one.pool[label], one.pool[baseline])
             points = one.points(label, baseline)[:, ours][:, :, theirs]
-            blocks.append((np.concatenate([points.mean(axis=0, keepdims=True), points]), paired))
-    total, accuracy, speed = (
-        Evidence.of((points[[i]], paired) for points, paired in blocks) for i in range(3)
-    )
-    return total, accuracy, speed
+            total = points.mean(axis=0) if one.has_speed(label, baseline) else points[0]
+            rows.append(on_each_problem(np.concatenate([total[None], points]), paired))
+    share, accuracy, speed = (Evidence.combined(part) for part in np.stack(rows, axis=1))
+    return share, accuracy, speed
 
 
-def judge(
-    met: Mapping[str, Meetings],
-    label: str,
-    baseline: str,
-    stopping: Mapping[str, Any],
-    margin: float | None = None,
-) -> Judgement:
-    """Judge a variant as its sweep with `runs=auto` did, by the rule that it stored, or another margin."""
-    rule = Stopping(**stopping)
-    if margin is not None and margin != rule.margin:
-        # Under a wider margin than the sweep's, earlier rounds could have shown equivalence too.
-        narrow_from = rule.narrow_from if margin < rule.margin else None
-        rule = Stopping(rule.baseline, margin, rule.max_runs, rule.variants, narrow_from)
-    found = evidence_of(met.values(), label, baseline)
-    share, accuracy, speed = (each.estimate(rule.max_runs) for each in found)
-    return Judgement(share, accuracy, speed, min(share.p * rule.variants, 1.0), rule.verdict(found[0]))
+def repeated_estimates(
+    met: Sequence[Meetings], label: str, baseline: str
+) -> tuple[Estimate, Estimate, Estimate]:
+    """Estimate the total, accuracy and speed shares, on problems that both ran, wherever the runs stopped."""
+    share, accuracy, speed = (each.estimate() for each in evidence_of(met, label, baseline))
+    return share, accuracy, speed if all(one.has_speed(label, baseline) for one in met) else UNKNOWN
 
 
 def _pairs_first(ours: Runs, theirs: Runs) -> tuple[list[int], list[int], int]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
-from rdexkit.analysis.effects import Effect, share_estimate
-from rdexkit.analysis.intervals import Estimate
+from rdexkit.analysis.effects import Effect
+from rdexkit.analysis.intervals import DRAW, Estimate
 from rdexkit.analysis.meetings import Meetings
+from rdexkit.analysis.verdicts import share_estimate
 from rdexkit.core.runs import Runs
 
-DRAW = Estimate(50.0, 50.0, 50.0, 1.0)
 _CONDITION_KEYS = ("problem.dim", "budget")
 _RUN_KEYS = ("problem", "budget", "seed", "runs", "max_runs", "margin", "store", "workers", "label", "hydra")
 """Overrides that leave the algorithm as it is."""

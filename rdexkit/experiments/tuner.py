@@ -1,6 +1,6 @@
 """Running under a sweeper other than ours, such as Optuna's, which asks for one variant at a time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -46,6 +46,7 @@ class TunerTask:
         """Run one variant. Return minus its share against `against`, in percent."""
         from rdexkit.experiments.sweep import run_trial_job
         from rdexkit.experiments.variants import JobMaker, with_details
+        from rdexkit.results.history import trial_label
 
         _refuse_unsupported(config)
         hydra: Any = HydraConfig.get()
@@ -56,17 +57,13 @@ class TunerTask:
                 swept[key] = rounded(value, parse(self.sweeps[key]))
                 line = f"{start}={swept[key]}"
             lines.append(line)
-        job = JobMaker(self.loader, self.command).job(
-            Combination(tuple(lines), swept), is_trial=bool(self.tuning)
-        )
-        if self.tuning:
-            job = with_details(job, tuning=self.tuning | {"trial": self.tuning["trial"] + hydra.job.num})
-        share = run_trial_job(job, Launcher(OmegaConf.create({"hydra": {"launcher": _launcher(hydra)}})))
+        trial = self.tuning and self.tuning | {"trial": self.tuning["trial"] + hydra.job.num}
+        job = JobMaker(self.loader, self.command).job(Combination(tuple(lines), swept), is_trial=bool(trial))
+        if trial:
+            job = replace(job, label=f"{job.config['label'] or ''} {trial_label(trial)}".lstrip())
+        launcher = {"hydra": {"launcher": OmegaConf.to_container(hydra.launcher, resolve=True)}}
+        share = run_trial_job(with_details(job, tuning=trial), Launcher(OmegaConf.create(launcher)))
         return None if share is None else -share
-
-
-def _launcher(hydra: Any) -> Any:
-    return OmegaConf.to_container(hydra.launcher, resolve=True)
 
 
 def _refuse_unsupported(config: DictConfig) -> None:
@@ -77,6 +74,7 @@ def _refuse_unsupported(config: DictConfig) -> None:
 def _first_trial(config: DictConfig) -> dict[str, Any]:
     """Name the tuning. One that the tuner keeps in a database goes on from its last stored trial."""
     from rdexkit.experiments.baselines import require_baseline
+    from rdexkit.results.history import next_trial
     from rdexkit.results.store import Store
 
     if config.against is None:
@@ -86,6 +84,4 @@ def _first_trial(config: DictConfig) -> dict[str, Any]:
     name = sweeper.get("study_name")
     if not (name and sweeper.get("storage")):
         name = f"{name or 'tuning'} of {datetime.now():%Y-%m-%d %H:%M:%S}"
-    earlier = [entry.details().get("tuning", {}) for entry in Store(store).entries()]
-    first = 1 + max((trial["trial"] for trial in earlier if trial.get("name") == name), default=-1)
-    return {"name": name, "trial": first, "against": against}
+    return next_trial(Store(store).entries(), name) | {"against": against}

@@ -27,14 +27,14 @@ def origins(comparison: Comparison) -> dict[str, Origin]:
         for label, runs in pool.items():
             origin = found[label]
             lists: dict[str, list[Any]] = {
-                "command": origin.commands,
                 "source": origin.sources,
                 "versions": origin.versions,
             }
             for key, seen in lists.items():
                 if (value := runs.variant.get(key)) and value not in seen:
                     seen.append(value)
-            origin.commands[:] = dict.fromkeys(map(tidy_command, origin.commands))
+            commands = runs.variant.get("commands") or filter(None, [runs.variant.get("command")])
+            origin.commands[:] = dict.fromkeys([*origin.commands, *map(tidy_command, commands)])
             if config := runs.variant.get("config"):
                 _add_config(origin.configs, config)
     return found

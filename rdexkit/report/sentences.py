@@ -1,6 +1,8 @@
 """The findings in words."""
 
+import re
 from collections.abc import Sequence
+from itertools import groupby
 from typing import get_args
 
 from rdexkit.analysis import Comparison
@@ -8,8 +10,12 @@ from rdexkit.analysis.effects import Effect
 from rdexkit.analysis.factors import FactorEffect
 from rdexkit.analysis.intervals import Estimate, Verdict
 from rdexkit.analysis.pools import feasible_runs, listing, span
+from rdexkit.analysis.tuning import Tuning
 from rdexkit.core.plurals import counted
+from rdexkit.core.runs import Runs
 
+MOST_NAMED = 6
+"""The problems, or ranges of them, that a headline lists."""
 NO_EFFECT = "no detectable effect"
 TOO_FEW = "too few runs"
 BEST_TRIAL = (
@@ -40,32 +46,99 @@ def headline(comparison: Comparison) -> str:
         own = [pool[baseline] for pool in comparison.pools.values() if baseline in pool]
         return (
             f"{baseline} ends feasible in {sum(map(feasible_runs, own)):,} of "
-            f"{counted(sum(len(runs.fun) for runs in own), 'run')} on {counted(len(own), 'problem')}; "
+            f"{counted(sum(len(runs.fun) for runs in own), 'run')} on {_problems(own)}; "
             "there is no variant to compare it with."
         )
+    where = _conditions(comparison)
     if len(effects) == 1:
         (effect,) = effects
         link = {NO_EFFECT: "against", "equivalent": "to"}.get(effect.verdict, "than")
-        within = f", within {effect.margin:g} points" if effect.verdict == "equivalent" else ""
+        within = f", within {effect.margin:g} points," if effect.verdict == "equivalent" else ""
         return (
-            f"{effect.label} {_is(effect.verdict, 1)} {link} {baseline}{within}: it takes {_taken(effect)} "
-            f"(95% interval {interval(effect.share)})."
+            f"{effect.label} {_is(effect.verdict, 1)} {link} {baseline}{within} {where}: "
+            f"it takes {_taken(effect)} (95% interval {interval(effect.share)})."
         )
     groups = [group for x in get_args(Verdict) if (group := [e for e in effects if e.verdict == x])]
     detected = [effect for effect in effects if effect.verdict in ("better", "worse")]
     if len(groups) == 1 and not detected:
         all_of = "both" if len(effects) == 2 else f"all {len(effects)}"
-        return f"Against {baseline}, {all_of} variants {_is(effects[0].verdict, 2)}."
+        return f"Against {baseline} {where}, {all_of} variants {_is(effects[0].verdict, 2)}."
     if len(groups) == len(effects) <= 3:
         clauses = [f"{effect.label} {_is(effect.verdict, 1)} ({_taken(effect)})" for (effect,) in groups]
-        return f"Against {baseline}, {_joined(clauses)}."
+        return f"Against {baseline} {where}, {_joined(clauses)}."
     clauses = [
         f"{len(group) if index else counted(len(group), 'variant')} {_is(group[0].verdict, len(group))}"
         for index, group in enumerate(groups)
     ]
     top = max(detected, key=lambda effect: abs(effect.share.value - 50), default=None)
     most = f"; {top.label} differs most, taking {_taken(top)}" if top else ""
-    return f"Against {baseline}, {_joined(clauses)}{most}."
+    return f"Against {baseline} {where}, {_joined(clauses)}{most}."
+
+
+def _conditions(comparison: Comparison) -> str:
+    """Say where the verdicts hold: on the problems that were compared, at their budget."""
+    compared = {name for effect in comparison.effects for name in effect.problems}
+    own = [pool[comparison.baseline] for name, pool in comparison.pools.items() if name in compared]
+    is_even = all(len(effect.problems) == len(own) for effect in comparison.effects)
+    return f"on {'' if is_even else 'some or all of '}{_problems(own)}"
+
+
+def _problems(some: Sequence[Runs]) -> str:
+    names = list(dict.fromkeys(runs.problem for runs in some))
+    parts = _ranges(names)
+    named = (
+        _joined(parts)
+        if len(parts) <= MOST_NAMED
+        else f"{len(names)} problems from {names[0]} to {names[-1]}"
+    )
+    return (
+        f"{named} (D = {span(runs.dim for runs in some)}) at {span(runs.budget for runs in some)} evaluations"
+    )
+
+
+def _ranges(names: Sequence[str]) -> list[str]:
+    """Write three or more problems with consecutive numbers as a range, such as C01–C28."""
+
+    def series(place: tuple[int, str]) -> object:
+        match = re.fullmatch(r"(.*?)(\d{1,9})", place[1])
+        return (match[1], int(match[2]) - place[0]) if match else place
+
+    groups = ([name for _, name in group] for _, group in groupby(enumerate(names), series))
+    return [part for group in groups for part in (group if len(group) < 3 else [f"{group[0]}–{group[-1]}"])]
+
+
+def family(comparison: Comparison) -> str:
+    """Say what the verdicts are corrected for."""
+    tried, baseline = comparison.family, comparison.baseline
+    if tried.size == 1:
+        return f"The family of tests is one variant, {tried.labels[0]}, so the verdict needs no correction."
+    text = f"{counted(len(tried.labels), 'variant')} that this report compares with {baseline}"
+    if tried.earlier_versions:
+        text += f", and {counted(tried.earlier_versions, 'earlier version')} under the same labels"
+    return f"The verdicts are corrected (Holm) for a family of {tried.size}: the {text}."
+
+
+def best_trial(tuning: Tuning) -> str:
+    """Give a tuning's best trial, and apart from it what any trial took when it was run again."""
+    best = max(tuning.trials, key=lambda trial: trial.share)
+    values = " ".join(f"{key}={swept_value(value)}" for key, value in best.values.items())
+    text = (
+        f"Trials of {tuning.name}: the best of {len(tuning.trials)} is number {best.number}, "
+        f"with {best.share:.1f}% against {tuning.against}: {values}."
+    )
+    for one in tuning.confirmations:
+        taken = f"takes {one.share.value:.1f}% (95% interval {interval(one.share)}) as {short(one.label)}"
+        if one.reused_runs:
+            text += f" Trial {one.trial} {taken}, but that reuses runs of the tuning."
+        else:
+            text += f" Run again on new seeds or problems, trial {one.trial} {taken}."
+    is_confirmed = any(one.trial == best.number and not one.reused_runs for one in tuning.confirmations)
+    return text if is_confirmed else f"{text} {BEST_TRIAL}"
+
+
+def short(label: str) -> str:
+    """Round the long numbers in a label to four digits."""
+    return re.sub(r"(?<==)-?\d+\.\d{7,}(e[-+]?\d+)?", lambda number: swept_value(float(number[0])), label)
 
 
 def _taken(effect: Effect) -> str:
@@ -120,6 +193,8 @@ def remarks(comparison: Comparison) -> list[str]:
             f"There are {TOO_FEW} for a rank-sum test to find a win or a loss on any problem, so there is no "
             f"W/T/L for {listing(few)}. Four runs on each side are enough."
         )
+    if some := [e.label for e in comparison.effects if not e.too_few_runs and sum(e.wtl) < len(e.problems)]:
+        notes.append(f"W/T/L leaves out the problems on which a side has one run, for {listing(some)}.")
     if untraced := [label for label in comparison.labels if label not in comparison.traced]:
         notes.append(
             f"There are only final values for {listing(untraced)}. Left out for them: speed points, both "
@@ -140,10 +215,8 @@ def verdict_rules(comparison: Comparison) -> str:
     effects = comparison.effects
     margins = " or ".join(f"{margin:g}" for margin in sorted({effect.margin for effect in effects}))
     text = f"Equivalent means that the share is shown to lie within {margins} points of 50."
-    if len(effects) > 1:
-        text += (
-            f" Each interval holds on its own, and the verdicts allow for testing {len(effects)} variants."
-        )
+    if comparison.family.size > 1:
+        text += f" Each interval holds on its own. {family(comparison)}"
     if any(effect.sequential for effect in effects):
         text += " Intervals and verdicts allow for the stopping of runs=auto (Pocock's boundaries)."
     if any(effect.accuracy_only for effect in effects):

@@ -12,6 +12,7 @@ import numpy as np
 from rdexkit.analysis.pools import CONDITIONS, conditions, describe, listing
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.names import problem_named
+from rdexkit.core.plurals import counted
 from rdexkit.core.runs import Runs
 from rdexkit.results import Results, competition, finals, is_store, load
 from rdexkit.results.labels import checked_label
@@ -63,7 +64,7 @@ def gather(given: Sequence[Location | Results], selection: Selection) -> tuple[l
     stores |= {store.path: store for store in loaded}
     _check_known("study", selection.study, [study for store in stores.values() for study in store.studies])
     found: dict[Path, list[Runs]] = {}
-    labels, notes = [], []
+    labels, hidden, notes = [], [], []
     for place in places:
         if place not in stores:
             found[place] = files[place]
@@ -72,10 +73,13 @@ def gather(given: Sequence[Location | Results], selection: Selection) -> tuple[l
         store = stores[place]
         if selection.study:
             store = store.select(study=[study for study in selection.study if study in store.studies])
-        elif len(store.studies) > 1 and not selection.label:
+        elif store.inner_studies and not selection.label:
+            store = store.select(study=[x for x in [*store.studies, ""] if x not in store.inner_studies])
+        if len(store.studies) > 1 and not selection.study and not selection.label:
             notes.append(f"{place} holds several studies: {listing(store.studies)}. Choose one with --study.")
         labels += store.labels
         if selection.label:
+            hidden += [label for label in store.labels if label not in selection.label]
             store = store.select([label for label in selection.label if label in store.labels])
         found[place] = store.runs()
         notes += store.notes
@@ -90,6 +94,11 @@ def gather(given: Sequence[Location | Results], selection: Selection) -> tuple[l
     if selection.label:
         order = {label: index for index, label in enumerate(selection.label)}
         kept.sort(key=lambda runs: order.get(runs.label, len(order)))
+    if hidden and len({runs.label for runs in kept}) > 1:
+        notes.append(
+            f"The verdicts do not allow for {counted(len(hidden), 'variant')} that --label leaves out: "
+            f"{listing(hidden)}. If those shown were picked for their results, confirm them on new seeds."
+        )
     return kept, notes + assumptions(kept)
 
 
@@ -105,7 +114,10 @@ def _read_files(places: list[Path], selection: Selection) -> dict[Path, list[Run
         if not place.exists():
             raise InputError(f"{place} does not exist.")
     if (selection.suite or selection.violation) and not tables:
-        raise InputError("--suite and --violation describe a table of final values, and there is none.")
+        raise InputError(
+            "--suite and --violation describe a table of final values, and there is none. Nor are there "
+            "files of CEC 2020, such as NAME_RC01_F.txt with NAME_RC01_CV.txt."
+        )
     if len(selection.violation) not in (0, 1, len(tables)):
         raise InputError(f"Give one --violation for all tables, or one for each of the {len(tables)}.")
     found = {

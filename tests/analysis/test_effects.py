@@ -130,9 +130,9 @@ def test_intervals_and_verdicts_allow_for_stopping():
         analysis.compare(suite("base", base) + suite("v", other - 0.17, variant=variant)).effects[0]
         for variant in ({}, {"stopping": STOPPING})
     )
-    # Pocock's boundary for the 13 rounds lies at 2.62 standard errors.
+    # The boundary lies at 2.67 standard errors.
     widths = [effect.share.high - effect.share.low for effect in (fixed, stopped)]
-    assert widths[1] / widths[0] == pytest.approx(2.62 / 1.96, rel=0.05)
+    assert widths[1] / widths[0] == pytest.approx(2.67 / 1.96, rel=0.05)
     assert (fixed.verdict, stopped.verdict) == ("better", "no detectable effect")
     assert stopped.kinds["rotated"].low < fixed.kinds["rotated"].low
 
@@ -147,9 +147,19 @@ def test_a_main_effect_allows_for_stopping():
         ]
         return analysis.compare([runs for cell in cells for runs in cell]).factors[0].estimate
 
-    fixed, stopped = main_effect(), main_effect(stopping=STOPPING)
-    assert (stopped.high - stopped.low) / (fixed.high - fixed.low) == pytest.approx(2.62 / 1.96, rel=0.03)
-    assert stopped.p > fixed.p
+    fixed, early, whole = (main_effect(stopping=x) for x in (None, STOPPING, STOPPING | {"max_runs": 20}))
+    # The early rounds share a tenth of the 5%, which puts their boundary at 3.47 standard errors.
+    assert (early.high - early.low) / (fixed.high - fixed.low) == pytest.approx(3.47 / 1.96, rel=0.05)
+    assert early.p > whole.p == pytest.approx(fixed.p / 0.9)
+
+
+def test_one_run_gives_no_tally():
+    many = np.arange(50.0)
+    given = [falling("base", many), falling("v", [-1])]
+    (effect,) = analysis.compare(given).effects
+    assert (effect.too_few_runs, effect.wtl) == (True, (0, 0, 0))
+    given += [falling("base", many, problem="C02"), falling("v", many - 30, problem="C02")]
+    assert analysis.compare(given).effects[0].wtl == (1, 0, 0)
 
 
 def test_a_stricter_level_gives_a_wider_interval():

@@ -1,8 +1,10 @@
 """Sweeps with runs=auto."""
 
+import itertools
 import os
 import pickle
 import random
+import shutil
 import subprocess
 import sys
 import time
@@ -13,9 +15,11 @@ import pytest
 from rdexkit.analysis import compare
 from rdexkit.core.errors import InputError
 from rdexkit.experiments.execute import LocalRunner
-from rdexkit.experiments.planning import Planner
+from rdexkit.experiments.planning import Planner, plan
 from rdexkit.experiments.rounds import SweepInRounds
+from rdexkit.report import build
 from rdexkit.results import add_runs, load
+from rdexkit.results.store import Store
 from tests.experiments.support import run
 from tests.results.support import content, files, job, run_files, sweep
 
@@ -94,13 +98,84 @@ def test_an_imported_baseline_is_used_whole_and_not_run(study, store):
     outcome = in_rounds(store, auto("poor", *WANDERING, against="theirs"))
     ((label, baseline, runs, verdict),) = [(v.label, v.baseline, v.runs, v.verdict) for v in outcome.verdicts]
     assert (label, baseline, verdict, outcome.computed) == ("poor", "theirs", "worse", 8 * runs)
-    # The label's newest use says how it is judged, even if the store has seen that use before.
-    fixed = job("poor", PROBLEMS, "budget=400", *WANDERING, "runs=2")
-    for _ in range(2):
-        sweep(store, fixed)
-        assert rules(store)["poor"] is None
-        in_rounds(store, auto("poor", *WANDERING, against="theirs"))
-        assert rules(store)["poor"]["baseline"] == "theirs"
+
+
+def judged(store):
+    return {
+        label: (one["p_holm"], one["verdict"]) for label, one in build(store).to_dict()["effects"].items()
+    }
+
+
+@pytest.fixture
+def copied(study, store):
+    return shutil.copytree(study[1], store)
+
+
+def test_a_command_that_does_no_run_changes_no_verdict(copied):
+    before = judged(copied)
+    assert sweep(copied, job("poor", PROBLEMS, "budget=400", *WANDERING, "runs=2")).computed == 0
+    assert judged(copied) == before
+    for settings in ({"max_runs": 2, "margin": 5}, {"max_runs": 40}):
+        outcome = in_rounds(copied, auto("poor", *WANDERING, against="base", **settings))
+        assert (outcome.computed, outcome.verdicts[0].verdict, judged(copied)) == (0, "worse", before)
+
+
+def test_fixed_runs_stay_fixed_until_auto_adds_to_them(store):
+    small = ["problem.id=1", "budget=400"]
+    sweep(store, job("base", *small, "runs=4"), job("other", *small, "runs=3", "seed=2"))
+    for max_runs, is_sequential in ((3, False), (4, True)):
+        in_rounds(store, auto("other", "problem.id=1", "seed=2", against="base", max_runs=max_runs))
+        assert compare(load(store).runs()).effects[0].sequential == is_sequential
+
+
+def test_auto_takes_over_from_a_fixed_sweep_that_was_given_up(copied):
+    Store(copied).record(
+        plan([job("poor 2", PROBLEMS, "budget=400", *WANDERING, "runs=9")], copied).all_entries
+    )
+    assert in_rounds(copied, auto("poor 2", *WANDERING, against="base")).computed <= 8
+    assert rules(copied)["poor 2"]["baseline"] == "base"
+
+
+def test_ideas_tried_in_turn_are_one_family(study, store, capsys):
+    (base, poor, twin, other), together, _ = study
+    sweep(store, replace(base, config=base.config | {"runs": 5}))
+    in_rounds(store, replace(poor, config=poor.config | {"against": "base"}))
+    (alone,) = compare(load(store).runs()).effects
+    for idea in (twin, other):
+        planner = Planner([replace(idea, config=idea.config | {"against": "base"})], store)
+        SweepInRounds(planner).execute(LocalRunner(0))
+    assert "allow for all 3 variants that this store has tried" in capsys.readouterr().err
+    report = build(store)
+    assert report.to_dict()["effects"]["poor"]["p_holm"] == pytest.approx(3 * alone.p_holm)
+    assert "a family of 3: the 3 variants that this report compares with base" in report.summary()
+    assert "do not allow for 2 variants that --label" in build(store, label=["base", "poor"]).summary()
+    assert judged(store)["other seed"] == judged(together)["other seed"]
+
+
+def test_an_idea_that_was_edited_and_tried_again_counts_twice(copied):
+    in_rounds(copied, auto("twin", *WANDERING, against="base"))
+    family = build(copied).to_dict()["family"]
+    assert (family["size"], family["earlier_versions"]) == (4, 1)
+
+
+def test_a_factorial_study_goes_on_for_its_factors(store):
+    def cells(**settings):
+        for size, greed in itertools.product(("small", "large"), ("strong", "weak")):
+            overrides = [*WANDERING] if size == "large" else []
+            made = auto(
+                f"{size} {greed}", *overrides, *["mutation.share=0.9"] * (greed == "weak"), **settings
+            )
+            yield replace(made, variant={"factors": {"size": size, "greed": greed}})
+
+    outcome = in_rounds(store, *cells(margin=45))
+    assert [one.runs for one in outcome.verdicts] == [5, 5, 5]
+    assert "no detectable effect" not in [one.verdict for one in outcome.verdicts]
+    stopped = load(store).runs()
+    fixed = [replace(runs, variant={"factors": runs.variant["factors"]}) for runs in stopped]
+    for ours, theirs in zip(compare(stopped).factors, compare(fixed).factors, strict=True):
+        assert ours.estimate.p == pytest.approx(min(theirs.estimate.p / 0.9, 1))
+    sweep(store, job("large strong", PROBLEMS, "budget=400", *WANDERING, "runs=2"))
+    assert compare(load(store).runs()).factors == compare(stopped).factors
 
 
 def test_a_variant_that_fails_gets_no_verdict_and_the_others_go_on(store, cell):

@@ -5,7 +5,9 @@ import yaml
 
 import rdexkit.results
 from rdexkit.analysis import share
+from rdexkit.report import build
 from tests.experiments.support import TINY, run
+from tests.results.support import job, sweep
 
 optuna = pytest.importorskip("optuna")
 
@@ -22,7 +24,7 @@ def test_the_example_minimises_minus_the_share_and_goes_on_from_sqlite():
     baseline, *tried = results.labels
     assert len(trials) == len(tried) == 3
     for trial, label in zip(trials, tried, strict=True):
-        assert f"mutation.share={trial.params['mutation.share']}" in label
+        assert label == f"trial {trial.number}"
         assert trial.value == -share(results.runs(label), results.runs(baseline)).total
     details = [results.runs(label)[0].variant for label in tried]
     assert [one["swept"] for one in details] == [trial.params for trial in trials]
@@ -30,6 +32,30 @@ def test_the_example_minimises_minus_the_share_and_goes_on_from_sqlite():
     assert "hydra.sweeper.n_trials=2" in details[0]["command"]
     newest = max(Path("results/launches").glob("*/optimization_results.yaml"))
     assert yaml.safe_load(newest.read_text())["best_value"] == min(trial.value for trial in trials)
+
+    # The best trial is run again with another seed, and so is the baseline.
+    (before,) = build("results").comparison.tunings
+    best = max(before.trials, key=lambda trial: trial.share)
+    settings = [f"{key}={value}" for key, value in best.values.items()]
+    assert run(*CONDITIONS, "seed=2") == run(*CONDITIONS, "seed=2", "label=best", *settings) == 0
+    report = build("results")
+    (after,) = report.comparison.tunings
+    assert after.trials == before.trials
+    assert [(one.trial, one.label, one.reused_runs) for one in after.confirmations] == [
+        (best.number, "best", 0)
+    ]
+    assert "Run again on new seeds" in report.summary()
+
+
+def test_a_trial_under_an_automatic_label_is_kept_apart_from_its_confirmation(store):
+    tuning = {"name": "mine", "trial": 4, "against": "base"}
+    sweep(store, job("base"), job("repair=clip", "repair=clip", tuning=tuning))
+    sweep(store, job("repair=clip", "repair=clip", "seed=2", "runs=2"))
+    counts = {runs.label: len(runs.fun) for runs in rdexkit.results.load(store).runs()}
+    assert counts == {"base": 3, "repair=clip (trial 4)": 3, "repair=clip": 2}
+    assert "new seeds or problems, trial 4 takes" in " ".join(build(store).summary().split())
+    sweep(store, job("repair=clip", "repair=clip"))
+    assert "reuses runs of the tuning" in " ".join(build(store).summary().split())
 
 
 def test_the_baseline_draws_with_itself(capsys):

@@ -27,7 +27,7 @@ def test_the_command_prints_the_answer_and_writes_one_page(capsys, tmp_path):
     add_runs("store", study())
     assert main(["report", "store"]) == 0
     printed = capsys.readouterr().out
-    assert printed.startswith("Against base, good is better (")
+    assert printed.startswith("Against base on C01–C03 (D = 30) at 600,000 evaluations, good is better (")
     assert printed.endswith(f"Report: {tmp_path / 'report.html'}\n")
     ending = (tmp_path / "report.html").read_text(encoding="utf-8").partition('id="reproduce"')[2]
     for fact in ("rdexkit run +ablation=mine\nrdexkit report store", "numba 0.0.7", "id: [1, 2, 3]"):
@@ -37,13 +37,13 @@ def test_the_command_prints_the_answer_and_writes_one_page(capsys, tmp_path):
 @pytest.mark.parametrize(
     ("labels", "sentence"),
     [
-        ("a", "a ends feasible in 24 of 24 runs on 3 problems"),
-        ("ab", "b is better than a: it takes"),
-        ("abcde", "Against a, 1 variant is better, 1 is worse and 2 show no detectable effect"),
+        ("a", "a ends feasible in 24 of 24 runs on C01–C03 (D = 30) at 600,000"),
+        ("ab", "b is better than a on C01–C03 (D = 30) at 600,000 evaluations: it takes"),
+        ("abcde", ", 1 variant is better, 1 is worse and 2 show no detectable effect"),
     ],
 )
 def test_the_headline(labels, sentence):
-    assert build(study(labels)).to_dict()["headline"].startswith(sentence)
+    assert sentence in build(study(labels)).to_dict()["headline"]
 
 
 def test_a_study_labels_a_baseline_and_a_setting_can_be_chosen(capsys):
@@ -58,7 +58,10 @@ def test_a_study_labels_a_baseline_and_a_setting_can_be_chosen(capsys):
     assert "differ in dimension (10, 30)" in notes
     assert numbers("--study", "two")["labels"] == ["x", "y"]
     found = numbers("--label", "y", "--baseline", "bad", "--dim", "30", "--problem", "1,C03")
-    assert (found["labels"], list(found["problems"]), found["notes"]) == (["bad", "y"], ["C01", "C03"], [])
+    assert (found["labels"], list(found["problems"])) == (["bad", "y"], ["C01", "C03"])
+    assert [note.split(":")[0] for note in found["notes"]] == [
+        "The verdicts do not allow for 3 variants that --label leaves out"
+    ]
 
 
 @pytest.mark.parametrize(
