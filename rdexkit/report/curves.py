@@ -13,13 +13,12 @@ from rdexkit.analysis.targets import PRECISIONS, hitting_times, running_times
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.runs import Runs
 from rdexkit.core.trace import CHECKPOINTS
-from rdexkit.report.scales import Axis, Ticks, budget_axis, log_axis, percent_ticks, scaled, spans_decades
+from rdexkit.report.scales import Axis, Ticks, budget_axis, log_axis, percent_ticks, scaled
 
 # Denser at first, for a logarithmic axis, and since the violation often falls within a few checkpoints.
 SHOWN = np.concatenate(
     [[1, 2, 3, 4, 5, 7, 10, 13, 16, 20, 25, 32, 40, 50], np.arange(60, CHECKPOINTS + 1, 20)]
 )
-TELEMETRY_POINTS = 51
 ECDF_POINTS = 80
 
 
@@ -152,25 +151,6 @@ def convergence(pool: Mapping[str, Runs]) -> list[Chart]:
     ]
 
 
-def telemetry(pool: Mapping[str, Runs]) -> list[Chart]:
-    """The median over runs of each series that the components report."""
-    x = np.linspace(0, 1, TELEMETRY_POINTS)
-    series: dict[str, dict[str, FloatArray]] = {}
-    for label, runs in pool.items():
-        samples: dict[str, list[FloatArray]] = {}
-        for run in runs.telemetry:
-            if len(nfev := run.get("nfev", ())):
-                latest = np.maximum(np.searchsorted(nfev, x * runs.budget, side="right") - 1, 0)
-                for name in (name for name in run if name != "nfev"):
-                    samples.setdefault(name, []).append(run[name][latest])
-        for name, rows in samples.items():
-            series.setdefault(name, {})[label] = _median_of_known(np.array(rows))[None]
-    return [
-        Chart(name, (budget_axis(x),), *scaled(lines, log=spans_decades(lines)))
-        for name, lines in series.items()
-    ]
-
-
 def _quartiles(values: FloatArray) -> FloatArray:
     """Like np.quantile, which cannot interpolate towards an infinity."""
     ordered = np.sort(values, axis=0)
@@ -178,9 +158,3 @@ def _quartiles(values: FloatArray) -> FloatArray:
     low, high = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
     with np.errstate(invalid="ignore"):
         return np.where(np.isfinite(high), low + (position % 1)[:, None] * (high - low), np.inf)
-
-
-def _median_of_known(values: FloatArray) -> FloatArray:
-    ordered, known = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
-    columns = np.arange(values.shape[1])
-    return np.asarray(ordered[(known - 1) // 2, columns] / 2 + ordered[known // 2, columns] / 2)

@@ -4,6 +4,7 @@ import html
 import os
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,9 @@ from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.files import write_atomically
 from rdexkit.core.runs import Runs
 from rdexkit.report import numbers, sentences, sources, terminal
+from rdexkit.report.losses import Loss, losses
 from rdexkit.report.naming import naming
+from rdexkit.report.section import Section
 from rdexkit.report.sources import Location, Selection
 from rdexkit.report.table import Table
 from rdexkit.report.tables import all_tables
@@ -45,25 +48,41 @@ class Report:
         """The numbers behind the report."""
         self.notes = [*notes, *comparison.notes, *sentences.remarks(comparison)]
         self._command, self._log_evaluations = command, log_evaluations
+        self.headline = sentences.headline(comparison)
+        self.sections: tuple[Section, ...] = ()
+
+    def with_sections(self, *sections: Section, headline: str | None = None) -> "Report":
+        """Return a report that starts with these further sections, and perhaps with another headline."""
+        report = copy(self)
+        vars(report).pop("tables", None)
+        report.sections, report.headline = (*self.sections, *sections), headline or self.headline
+        return report
 
     def summary(self) -> str:
         """The text that `rdexkit report` prints."""
-        return terminal.summary(self.comparison, self.notes)
+        return terminal.summary(self)
 
     def to_dict(self) -> dict[str, Any]:
         """All the numbers, as `--json` prints them."""
-        return numbers.numbers(self.comparison, self.notes)
+        return numbers.numbers(self)
 
     @cached_property
     def tables(self) -> dict[str, Table]:
         """Every table, by its name."""
-        return all_tables(self.comparison)
+        further = {table.name: table for section in self.sections for table in section.tables}
+        return further | all_tables(self.comparison)
+
+    @cached_property
+    def losses(self) -> list[Loss]:
+        """For each variant that fell behind, the problems that cost it most."""
+        return losses(self.comparison)
 
     @property
     def _figures(self) -> Mapping[str, Callable[[], "Figure"]]:
-        from rdexkit.report.figures import makers
+        from rdexkit.report.figures import makers, styled
 
-        return makers(self.comparison, log_evaluations=self._log_evaluations)
+        further = {name: styled()(make) for one in self.sections for name, make in one.figures.items()}
+        return further | makers(self.comparison, self.losses, log_evaluations=self._log_evaluations)
 
     @property
     def figure_names(self) -> list[str]:
@@ -80,9 +99,7 @@ class Report:
         """Write the whole report as one page that opens offline."""
         from rdexkit.report.page import page
 
-        text = page(
-            self.comparison, self.tables, self.notes, self._command, log_evaluations=self._log_evaluations
-        )
+        text = page(self, self._command, log_evaluations=self._log_evaluations)
         return _write(Path(path).expanduser(), text)
 
     def write_paper(
@@ -112,7 +129,7 @@ class Report:
         return written
 
     def _repr_html_(self) -> str:
-        lines = [sentences.headline(self.comparison), sentences.scope(self.comparison), *self.notes]
+        lines = [self.headline, sentences.scope(self.comparison), *self.notes]
         table = self.tables.get("effects") or self.tables["final_quality"]
         return "".join(f"<p>{html.escape(line)}</p>" for line in lines) + table._repr_html_()
 

@@ -1,27 +1,30 @@
 """Every number of a report as JSON data. docs/report.md lists the keys."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rdexkit.analysis import Comparison
 from rdexkit.analysis.pairwise import Pairwise
 from rdexkit.analysis.pools import CONDITIONS, feasible_runs
-from rdexkit.analysis.ranktests import Friedman
+from rdexkit.analysis.ranktests import Friedman, Tally
 from rdexkit.analysis.targets import running_times
-from rdexkit.report import sentences
+from rdexkit.report.losses import Loss
 from rdexkit.report.tables.problems import ERT_PRECISIONS, mean_and_sd
 
+if TYPE_CHECKING:
+    from rdexkit.report.document import Report
 
-def numbers(comparison: Comparison, notes: Sequence[str]) -> dict[str, Any]:
-    labels = comparison.labels
+
+def numbers(report: "Report") -> dict[str, Any]:
+    comparison, labels = report.comparison, report.comparison.labels
     scores = {"2025": comparison.u_score_2025, "2026": comparison.u_score_2026}
     data = {
-        "headline": sentences.headline(comparison),
-        "notes": list(notes),
+        **{section.name: dict(section.data) for section in report.sections},
+        "headline": report.headline,
+        "notes": list(report.notes),
         "labels": labels,
         "baseline": comparison.baseline,
         "raw": comparison.raw,
@@ -42,7 +45,10 @@ def numbers(comparison: Comparison, notes: Sequence[str]) -> dict[str, Any]:
             for label in labels
         },
         "effects": {effect.label: asdict(effect) for effect in comparison.effects},
+        "family": {**asdict(comparison.family), "size": comparison.family.size},
+        "interactions": [asdict(one) for one in comparison.interactions],
         "factors": [asdict(effect) for effect in comparison.factors],
+        "losses": {loss.effect.label: _loss(loss) for loss in report.losses},
         "kinds": comparison.kinds,
         "cec2020_score": {label: asdict(score) for label, score in comparison.cec2020.items()},
         "targets_reached": {label: asdict(found) for label, found in comparison.targets_reached.items()},
@@ -66,6 +72,18 @@ def numbers(comparison: Comparison, notes: Sequence[str]) -> dict[str, Any]:
         "problems": {name: _problem(comparison, name) for name in comparison.pools},
     }
     return dict(_plain(data))
+
+
+def _loss(loss: Loss) -> dict[str, Any]:
+    problems = {
+        lost.name: {
+            "share": lost.share.total,
+            "cost": lost.cost,
+            "records": [one.name for one in lost.records],
+        }
+        for lost in loss.problems
+    }
+    return {"problems": problems, "commands": loss.commands}
 
 
 def _pairwise(test: Pairwise) -> dict[str, Any]:
@@ -106,6 +124,8 @@ def _problem(comparison: Comparison, name: str) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """JSON has no NaN, no infinity and no named tuple."""
+    if isinstance(value, Tally) and not any(value):  # Single runs give no tally.
+        return None
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, dict):

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import yaml
@@ -11,29 +11,30 @@ import yaml
 from rdexkit.analysis import Comparison
 from rdexkit.analysis.measures import MEASURES
 from rdexkit.core.plurals import counted
-from rdexkit.report import curves, figures, provenance, sentences, style
-from rdexkit.report.table import Table
+from rdexkit.report import curves, figures, provenance, records, sentences, style
+from rdexkit.report.losses import Loss
 from rdexkit.report.templates import render
+
+if TYPE_CHECKING:
+    from rdexkit.report.document import Report
 
 STEPS = 1000
 """Heights are sent as whole numbers up to this, which is finer than a chart's pixels."""
 
 
-def page(
-    comparison: Comparison,
-    tables: dict[str, Table],
-    notes: Sequence[str],
-    command: str,
-    *,
-    log_evaluations: bool,
-) -> str:
+def page(report: "Report", command: str, *, log_evaluations: bool) -> str:
+    comparison = report.comparison
     origins = provenance.origins(comparison)
     return render(
         "report.html.j2",
         comparison=comparison,
-        tables=tables,
-        notes=notes,
+        tables=report.tables,
+        notes=report.notes,
         command=command,
+        headline=report.headline,
+        losses=report.losses,
+        sections=[(section, _drawn(section.figures)) for section in report.sections],
+        factor_figures=_drawn(figures.factor_figures(comparison)),
         sentences=sentences,
         counted=counted,
         style=style,
@@ -49,7 +50,9 @@ def page(
             config, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
         # With no "<" in it, no label can end the script element.
-        charts=json.dumps(_chart_data(comparison), separators=(",", ":")).replace("<", "\\u003c"),
+        charts=json.dumps(_chart_data(comparison, report.losses), separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
     )
 
 
@@ -70,7 +73,7 @@ def _inline(svg: str, name: str) -> str:
     return re.sub(r'(<\w+ id="|<use xlink:href="#|<[^<>]* clip-path="url\(#)', rf"\g<1>{name}-", svg)
 
 
-def _chart_data(comparison: Comparison) -> dict[str, Any]:
+def _chart_data(comparison: Comparison, losses: Sequence[Loss]) -> dict[str, Any]:
     index = {label: number for number, label in enumerate(comparison.labels)}
 
     def packed(chart: curves.Chart) -> dict[str, Any]:
@@ -105,7 +108,7 @@ def _chart_data(comparison: Comparison) -> dict[str, Any]:
         return {
             "name": name,
             "main": list(map(packed, main)),
-            "telemetry": list(map(packed, curves.telemetry(pool))),
+            "telemetry": list(map(packed, records.telemetry(pool))),
             "boxes": {"title": boxes.title, "ticks": boxes.ticks, "rows": rows},
         }
 
@@ -118,5 +121,12 @@ def _chart_data(comparison: Comparison) -> dict[str, Any]:
         "steps": STEPS,
         "first": list(comparison.pools).index(style.telling_problem(comparison)),
         "ecdf": [packed(make(comparison, comparison.common)) for make in overall],
+        "losses": [
+            {
+                "variant": index[loss.effect.label],
+                "problems": [list(map(packed, lost.charts())) for lost in loss.problems],
+            }
+            for loss in losses
+        ],
         "problems": list(map(problem, comparison.pools)),
     }

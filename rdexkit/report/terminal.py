@@ -1,18 +1,23 @@
 """The short summary that the command prints."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from rdexkit.analysis import Comparison
 from rdexkit.analysis.tuning import Tuning
 from rdexkit.core.plurals import counted
 from rdexkit.report import sentences
 
+if TYPE_CHECKING:
+    from rdexkit.report.document import Report
+
 WIDTH = 110
 
 
-def summary(comparison: Comparison, notes: Sequence[str]) -> str:
-    blocks = [[*_wrapped(sentences.headline(comparison)), *_wrapped(sentences.scope(comparison))]]
+def summary(report: "Report") -> str:
+    comparison = report.comparison
+    blocks = [[*_wrapped(report.headline), *_wrapped(sentences.scope(comparison))]]
+    blocks += [[line for text in section.text for line in _wrapped(text)] for section in report.sections]
     if comparison.effects:
         header = ["variant", "share", "95% interval", "accuracy", "speed", "W/T/L", "feasible", "verdict"]
         rows = [
@@ -27,7 +32,7 @@ def summary(comparison: Comparison, notes: Sequence[str]) -> str:
             ]
             for effect in comparison.effects
         ]
-        blocks.append(_aligned([header, *rows]))
+        blocks.append(_aligned([header, *rows]) + _wrapped(sentences.family(comparison)))
     if comparison.factors:
         rows = [
             [
@@ -40,6 +45,9 @@ def summary(comparison: Comparison, notes: Sequence[str]) -> str:
         blocks.append(_aligned([["factor", "effect", "95% interval", "verdict"], *rows]))
         if hidden := len(comparison.factors) - len(rows):
             blocks[-1].append(f"No detectable effect in {counted(hidden, 'interaction')}.")
+    if loss := next((loss for loss in report.losses if loss.effect.verdict == "worse"), None):
+        commands = [f"  {printable(command)}" for command in loss.commands]
+        blocks.append(_wrapped(f"Why it lost: {loss.describe()} {loss.advice}", "  ") + commands)
     rankings = {
         "U-score, 2026 rule": {label: score.total for label, score in comparison.u_score_2026.items()},
         "U-score, 2025 rule": {label: score.total for label, score in comparison.u_score_2025.items()},
@@ -51,18 +59,14 @@ def summary(comparison: Comparison, notes: Sequence[str]) -> str:
     )
     blocks[-1] += _ranking("Targets reached, %", {x: s.total for x, s in comparison.targets_reached.items()})
     blocks += [_tuning(tuning) for tuning in comparison.tunings]
-    blocks.append([line for note in notes for line in _wrapped(f"Note: {note}", "  ")])
+    blocks.append([line for note in report.notes for line in _wrapped(f"Note: {note}", "  ")])
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
 def _tuning(tuning: Tuning) -> list[str]:
-    best = max(tuning.trials, key=lambda trial: trial.share)
-    values = " ".join(f"{key}={sentences.swept_value(value)}" for key, value in best.values.items())
-    text = (
-        f"Trials of {tuning.name}: the best of {len(tuning.trials)} is number {best.number}, "
-        f"with {best.share:.1f}% against {tuning.against}: {values}"
+    return _wrapped(sentences.best_trial(tuning), "  ") + _ranking(
+        "Variance explained, %", tuning.importance, ".0f"
     )
-    return _wrapped(text, "  ") + _ranking("Variance explained, %", tuning.importance, ".0f")
 
 
 def _ranking(title: str, totals: Mapping[str, float], number: str = ",.1f", *, sign: int = -1) -> list[str]:

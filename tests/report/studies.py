@@ -84,6 +84,25 @@ def swept(points, **variant):
     ]
 
 
+def crossed(
+    handlers=("adaptive_epsilon", "feasibility_rules", "stochastic_ranking"), repairs=("midpoint", "clip")
+):
+    """A factorial study in which the second repair helps under the first handler alone."""
+    base = np.arange(10.0)
+    return [
+        falling(
+            f"{handler} {repair}",
+            base + (i > 0) - 5 * (i == 0 and j == 1),
+            problem=problem,
+            seeds=tuple(range(10)),
+            variant={"factors": {"repair": repair, "constraint_handler": handler}},
+        )
+        for i, handler in enumerate(handlers)
+        for j, repair in enumerate(repairs)
+        for problem in ("C01", "C02", "C03")
+    ]
+
+
 def tuned(trials=30):
     """The share peaks at a middle weight. The other two parameters do nothing."""
     rng = np.random.default_rng(0)

@@ -6,7 +6,7 @@
   const FAINT = "#d5d9de";
   const byId = (id) => document.getElementById(id);
   // Variant to colour, in the order of choosing.
-  const colours = new Map(data.chosen.map((variant, colour) => [variant, colour]));
+  const chosen = new Map(data.chosen.map((variant, colour) => [variant, colour]));
   let problem = data.first;
 
   function fill(parent, node, attributes, text) {
@@ -18,7 +18,7 @@
   const svg = (parent, tag, attributes = {}, text) =>
     fill(parent, document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, text);
 
-  function stroke(variant) {
+  function stroke(variant, colours = chosen) {
     const colour = colours.get(variant);
     if (colour === undefined) return { stroke: FAINT, "stroke-width": 1.2, fill: "none" };
     return { stroke: data.colours[colour], "stroke-dasharray": DASHES[colour], "stroke-width": 2, fill: "none" };
@@ -40,7 +40,7 @@
     return found;
   }
 
-  function draw(figure, chart, height) {
+  function draw(figure, chart, height, colours) {
     const width = figure.clientWidth;
     const left = 12 + 6.5 * Math.max(4, ...chart.ticks.map(([, text]) => text.length));
     const x = (part) => (left + part * (width - left - 16)).toFixed(1);
@@ -62,15 +62,15 @@
       const variant = Number(index);
       const parts = stretches(median);
       const d = parts.map((part) => `M${points(median, part)}h0.1`).join("");
-      svg(svg(colours.has(variant) ? lines : faint, "path", { d, ...stroke(variant) }), "title", {}, data.labels[variant]);
+      svg(svg(colours.has(variant) ? lines : faint, "path", { d, ...stroke(variant, colours) }), "title", {}, data.labels[variant]);
       if (lower && colours.has(variant)) {
         const outline = parts.map((part) => `M${points(lower, part)}L${points(upper, [...part].reverse())}Z`);
-        svg(bands, "path", { d: outline.join(""), fill: stroke(variant).stroke, opacity: 0.12 });
+        svg(bands, "path", { d: outline.join(""), fill: stroke(variant, colours).stroke, opacity: 0.12 });
       }
     }
   }
 
-  function show(id, charts, height) {
+  function show(id, charts, height, colours = chosen) {
     if (!byId(id)) return;
     byId(id).replaceChildren();
     // All the figures first, since each one's width depends on the others.
@@ -79,7 +79,7 @@
       html(figure, "figcaption", {}, chart.title);
       return figure;
     });
-    figures.forEach((figure, i) => draw(figure, charts[i], height));
+    figures.forEach((figure, i) => draw(figure, charts[i], height, colours));
   }
 
   function showBoxes({ title, ticks, rows }) {
@@ -113,10 +113,10 @@
   }
 
   function toggle(variant) {
-    if (colours.delete(variant)) return;
-    if (colours.size === data.colours.length) colours.delete([...colours.keys()].find((chosen) => chosen !== 0));
-    const used = new Set(colours.values());
-    colours.set(variant, data.colours.findIndex((_, colour) => !used.has(colour)));
+    if (chosen.delete(variant)) return;
+    if (chosen.size === data.colours.length) chosen.delete([...chosen.keys()].find((other) => other !== 0));
+    const used = new Set(chosen.values());
+    chosen.set(variant, data.colours.findIndex((_, colour) => !used.has(colour)));
   }
 
   function buttons(id, items, act) {
@@ -137,7 +137,7 @@
     const position = window.scrollY;
     variantButtons.forEach((button, variant) => {
       button.replaceChildren();
-      button.setAttribute("aria-pressed", colours.has(variant));
+      button.setAttribute("aria-pressed", chosen.has(variant));
       button.hidden = !data.traced.includes(variant);
       key(button, variant);
     });
@@ -146,15 +146,28 @@
       button.setAttribute("aria-pressed", index === problem);
     });
     byId("legend").replaceChildren();
-    for (const variant of colours.keys()) key(html(byId("legend"), "span"), variant);
+    for (const variant of chosen.keys()) key(html(byId("legend"), "span"), variant);
     const { main, telemetry, boxes } = data.problems[problem];
     byId("telemetry-part").hidden = !telemetry.length;
     show("ecdf", data.ecdf, 300);
     show("convergence", main, 270);
     showBoxes(boxes);
     show("telemetry", telemetry, 180);
+    showLosses();
     window.scrollTo(window.scrollX, position);
   }
+
+  // A closed part has no width, so its charts wait until it opens. The baseline is variant 0.
+  const folds = [...document.querySelectorAll("#why details")];
+  function showLosses() {
+    const position = window.scrollY;
+    data.losses.forEach(({ variant, problems }, i) => {
+      const pair = new Map([[0, 0], [variant, 1]]);
+      if (folds[i].open) problems.forEach((charts, j) => show(`loss-${i}-${j}`, charts, 180, pair));
+    });
+    window.scrollTo(window.scrollX, position);
+  }
+  for (const fold of folds) fold.addEventListener("toggle", showLosses);
 
   byId("logarithmic").addEventListener("change", update);
   let width = window.innerWidth;

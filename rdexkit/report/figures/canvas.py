@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 
 from rdexkit.core.arrays import FloatArray
 from rdexkit.report import style
+from rdexkit.report.sentences import short
 from rdexkit.report.terminal import printable
 
 WIDTH = 7.0
@@ -61,7 +62,7 @@ class Plot(Figure):
 def wrapped(label: str, width: int = 40) -> str:
     """Wrap at the joints of a label. Of a very long one keep both ends, since labels often share a start."""
     lines = [""]
-    for piece in _pieces(printable(label), width):
+    for piece in _pieces(printable(short(label)), width):
         fits = len((lines[-1] + piece).rstrip()) <= width
         lines[-1:] = [lines[-1] + piece] if fits else [lines[-1].rstrip(), piece]
     return "\n".join(lines if len(lines) <= 4 else [*lines[:2], "…", lines[-1]])

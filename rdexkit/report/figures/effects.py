@@ -35,8 +35,8 @@ def forest(comparison: Comparison) -> Plot:
         f"Points taken from {wrapped(comparison.baseline, 70)}, %, with 95% intervals", fontsize=8
     )
     keys = [Line2D([], [], label=verdict, **_marks(verdict)) for verdict in style.VERDICTS]
-    if len(effects) > 1:
-        keys[-1].set_label(f"{keys[-1].get_label()}, allowing for {len(effects)} tests")
+    if comparison.family.size > 1:
+        keys[-1].set_label(f"{keys[-1].get_label()}, allowing for {comparison.family.size} tests")
     figure.legend(handles=keys, loc="outside upper center", ncols=4)
     return figure
 

@@ -8,22 +8,23 @@ from matplotlib.lines import Line2D
 from rdexkit.analysis import Comparison
 from rdexkit.report import curves, style
 from rdexkit.report.figures.canvas import DASHES, WIDTH, Plot, legend_below, row_height, wrapped
+from rdexkit.report.losses import LostProblem
 from rdexkit.report.scales import Axis, Ticks
 
 
 def line_charts(
-    comparison: Comparison, charts: Sequence[curves.Chart], columns: int, title: str, *, log: bool
+    charts: Sequence[curves.Chart], chosen: list[str], others: int, columns: int, title: str, *, log: bool
 ) -> Plot:
-    chosen = style.highlighted(comparison)
+    """Colour the lines of the `chosen` labels. Those of the others are faint."""
     rows = max(-(-len(charts) // columns), 1)
     figure = Plot((WIDTH, 0.6 + rows * (1.6 if columns > 2 else 2.3)), layout="constrained")
     for index, chart in enumerate(charts, 1):
         axes, axis = figure.add_subplot(rows, columns, index), chart.axes[-1 if log else 0]
-        _draw(axes, chart, axis, chosen)
+        _draw(axes, chart, axis, chosen, columns)
         if index > len(charts) - columns:
             axes.set_xlabel(axis.title)
     keys = [Line2D([], [], color=style.LINES[i], linestyle=DASHES[i]) for i in range(len(chosen))]
-    if others := len(comparison.traced) - len(chosen):
+    if others:
         keys, chosen = [*keys, Line2D([], [], color=style.FAINT)], [*chosen, f"{others} others"]
     legend_below(figure, keys, chosen)
     if title:
@@ -31,7 +32,13 @@ def line_charts(
     return figure
 
 
-def _draw(axes: Axes, chart: curves.Chart, axis: Axis, chosen: list[str]) -> None:
+def lost_problem(lost: LostProblem, *, log: bool) -> Plot:
+    charts = lost.charts()
+    title = f"{lost.name}: a share of {lost.share.total:.0f}%"
+    return line_charts(charts, list(lost.pool), 0, min(len(charts), 3), title, log=log)
+
+
+def _draw(axes: Axes, chart: curves.Chart, axis: Axis, chosen: list[str], columns: int) -> None:
     x = axis.positions
     for label, (median, *quartiles) in chart.lines.items():
         if label not in chosen:
@@ -45,7 +52,7 @@ def _draw(axes: Axes, chart: curves.Chart, axis: Axis, chosen: list[str]) -> Non
         axes.text(0.5, 0.5, chart.empty, ha="center", va="center", color="#6b7480")
     axes.set_xticks(*_unzipped(axis.ticks))
     axes.set_yticks(*_unzipped(chart.ticks))
-    axes.set(xlim=(0, 1), ylim=(-0.03, 1.03), title=wrapped(chart.title, 60))
+    axes.set(xlim=(0, 1), ylim=(-0.03, 1.03), title=wrapped(chart.title, 96 // columns))
     axes.grid(axis="y", color=style.GRID)
     axes.set_axisbelow(True)
 

@@ -19,13 +19,13 @@ def _figure(height: float, *, narrow: bool) -> Plot:
     return Plot((WIDTH / 2 if narrow else WIDTH, height), layout="constrained")
 
 
-def _share_axis(axes: Axes) -> None:
+def share_axis(axes: Axes) -> None:
     axes.axhline(50, color="black", linewidth=0.6)
     axes.grid(axis="y", color=style.GRID)
     axes.set_axisbelow(True)
 
 
-def _number_axis(axes: Axes, values: Sequence[float], most_ticks: int) -> None:
+def number_axis(axes: Axes, values: Sequence[float], most_ticks: int) -> None:
     """Use a logarithmic axis if that spaces the values more evenly, and mark them if they are few."""
     distinct = np.unique(values)
     if distinct[0] > 0 and distinct[-1] >= 20 * distinct[0]:
@@ -58,8 +58,8 @@ def share_curves(comparison: Comparison, key: str, *, narrow: bool = False) -> P
         )
         axes.plot(x, value, **pen)
         keys.append(Line2D([], [], **pen))
-    _share_axis(axes)
-    _number_axis(axes, [point.values[key] for line in lines.values() for point in line], 5 if narrow else 10)
+    share_axis(axes)
+    number_axis(axes, [point.values[key] for line in lines.values() for point in line], 5 if narrow else 10)
     axes.set(xlabel=wrapped(key, 50), ylabel="Share, %, with its 95% band")
     axes.set_title(wrapped(f"Share against {comparison.baseline}", 48 if narrow else 100))
     if any(lines):
@@ -87,7 +87,7 @@ def history(tuning: Tuning, *, narrow: bool = False) -> Plot:
     numbers, shares = zip(*((trial.number, trial.share) for trial in tuning.trials), strict=True)
     (dots,) = axes.plot(numbers, shares, "o", color=style.LINES[1], ms=3)
     (best,) = axes.step(numbers, np.maximum.accumulate(shares), where="post", color=style.LINES[2], lw=1.2)
-    _share_axis(axes)
+    share_axis(axes)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(xlabel="Trial", ylabel="Share, %")
     axes.set_title(wrapped(f"Trials of {tuning.name}, against {tuning.against}", 48 if narrow else 100))
@@ -110,7 +110,7 @@ def importance(tuning: Tuning, *, narrow: bool = False) -> Plot:
         )
         if all(map(is_number, values)):
             axes.plot(values, shares, "o", color=style.LINES[1], ms=3)
-            _number_axis(axes, values, 4)
+            number_axis(axes, values, 4)
         else:
             options, spots = np.unique(
                 [sentences.swept_value(value) for value in values], return_inverse=True
@@ -119,6 +119,6 @@ def importance(tuning: Tuning, *, narrow: bool = False) -> Plot:
             names = [wrapped(option, 14) for option in options]
             axes.set_xticks(range(len(options)), names, rotation=90 * (len(options) > 2))
             axes.set_xlim(-0.5, len(options) - 0.5)
-        _share_axis(axes)
+        share_axis(axes)
         axes.set(title=title, ylabel="" if index % columns else "Share, %")
     return figure
