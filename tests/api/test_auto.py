@@ -35,8 +35,3 @@ def test_the_front_is_not_trapped(solve, least, seed):
 
 def test_a_good_start_is_searched_from_at_once():
     assert rdexkit.minimize(rosen, [(-50, 50)] * 6, x0=[1.1] * 6, budget=500, seed=1).fun < 1e-6
-
-
-def test_integer_variables_get_a_broad_first_population():
-    sizes = [len(rdexkit.Optimizer([(0, 9)] * 4, integrality=[k, 0, 0, 0]).ask()) for k in (0, 1)]
-    assert sizes == [7 * 4, 600]

@@ -163,7 +163,7 @@ def test_multistart_spends_its_effort_up_to_a_limit(effort, least, most):
 
 @pytest.mark.parametrize("name", ["rdex_next", "auto"])
 def test_a_run_resumes_bit_for_bit_from_any_point(name):
-    built = rdexkit.build_algorithm(rdexkit.config.compose([f"algorithm={name}"]))
+    built = rdexkit.build_algorithm(rdexkit.config.compose([f"algorithm={name}", "batching.reuse=false"]))
     problem, rng = Logged(), np.random.default_rng(0)
     engine = Engine(built, problem, budget=1500, seed=3)
     while not engine.done:

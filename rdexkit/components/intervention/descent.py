@@ -41,6 +41,7 @@ def descend(
     finish: Finish,
     reach: float,
     exact: bool,
+    batch: int = 1,
 ) -> tuple[Quality, float | None]:
     """Search from `start`, and return the quality of its rough result, and the noise.
 
@@ -48,7 +49,7 @@ def descend(
     that beats `record` gets the fine rounds. `reach` is the length of the first step, in widths of the box.
     `exact` says whether the rough rounds aim at the middle of an equality's band.
     """
-    landscape, rough = Landscape(evaluate, start, box, free, tolerance, allowance), None
+    landscape, rough = Landscape(evaluate, start, box, free, tolerance, allowance, batch), None
     # Overflow in a wild problem only makes numbers non-finite, which ends the search.
     with np.errstate(all="ignore"), suppress(Exhausted, FloatingPointError, np.linalg.LinAlgError):
         if landscape.best.finite:
@@ -96,4 +97,7 @@ def _fine_rounds(landscape: Landscape, reach: float) -> None:
         restore(landscape, Round(landscape, point, 10 * noise, central).run(model)[0])
         gained = improves(landscape.best.quality, point.quality, max(10 * noise, 1e-11))
         failures = 0 if gained else failures + 1
-        lagrangian, central = gained or not lagrangian, central or not gained
+        if gained:
+            lagrangian = True
+        else:
+            lagrangian, central = not lagrangian, True

@@ -29,9 +29,8 @@ def restore(landscape: Landscape, point: Point, steps: int = 40) -> Point:
             break
         normals = slopes / lengths[:, None]
         # The two sides of an equality's band leave room for only so much margin.
-        widest = np.concatenate(
-            [np.full(count, math.inf), *[0.5 * landscape.tolerance / lengths[count:]] * 2]
-        )
+        room = 0.5 * landscape.tolerance / lengths[count:]
+        widest = np.concatenate([np.full(count, math.inf), room, room])
         aim = distance + np.minimum(margin + 0.1 * min(size, 1e-12), widest)
         step = shortest_step(np.vstack([normals, -normals[count:]]), aim, *landscape.reach(point), damping)
         trial = landscape.visit(point, step)

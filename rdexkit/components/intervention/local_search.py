@@ -7,9 +7,11 @@ import numpy as np
 
 from rdexkit.components.intervention.descent import Finish, descend, improves
 from rdexkit.components.intervention.landscape import Quality
+from rdexkit.components.intervention.scale import Scale, spans
 from rdexkit.components.intervention.scripted import Evaluate, Scripted
-from rdexkit.core.arrays import FloatArray
+from rdexkit.core.arrays import BoolArray, FloatArray
 from rdexkit.core.parameters import Range
+from rdexkit.core.population import Population
 from rdexkit.core.registry import register
 from rdexkit.core.state import State
 
@@ -33,19 +35,46 @@ class Searches(Scripted):
     """The outputs' relative noise, as the first search measured it."""
     record: Quality = (math.inf, math.inf)
     """The best rough result of any search."""
+    idle_slots = 0
+    """The room that this search has left in the user's batches. It is charged like evaluations."""
 
     def __init__(self, iterations: int) -> None:
         self.iterations = iterations
-        self.next_at = self.began_at = self.searches = self.spent = 0
+        self.next_at = self.searches = self.spent = 0
+        self.began_at = -1
+        """Where the evaluations begin that are not charged yet; −1 between turns."""
 
     def due(self, state: State) -> bool:
-        if state.nfev < self.next_at:
+        if state.nfev < self.next_at or state.noisy:
             return False
         return state.dim + len(state.front.values[0]) <= _MAX_SIZE
 
     @staticmethod
-    def script(evaluate: Evaluate, /, **search: Any) -> Any:
-        return descend(evaluate, **search)
+    def script(evaluate: Evaluate, /, *, log: BoolArray | None = None, **search: Any) -> Any:
+        if log is None:
+            return descend(evaluate, **search)
+        free = np.isin(np.arange(len(log)), search["free"])
+        scale = Scale(search["box"], search["start"], free, log)
+        search["box"], search["free"] = (np.zeros(scale.dim), np.ones(scale.dim)), np.arange(scale.dim)
+        search["start"] = scale.to_cube(scale.origin).clip(0.0, 1.0)
+        return descend(scale.in_cube(evaluate), **search)
+
+    def propose(self, state: State) -> FloatArray | None:
+        if self.began_at < 0:
+            self.began_at = state.nfev
+        x = super().propose(state)
+        if x is None:
+            self.began_at = -1
+        return x
+
+    def receive(self, points: Population, state: State) -> None:
+        self.idle_slots += -len(points.x) % state.batch
+        super().receive(points, state)
+
+    def next_log(self, state: State) -> BoolArray | None:
+        """Mark the variables that the next search takes on a log scale, as every second one does."""
+        wide = spans((state.lower, state.upper))
+        return wide if self.searches % 2 and wide.any() else None
 
     def search_from(
         self, start: FloatArray, state: State, *, record: Quality | None, finish: Finish
@@ -55,8 +84,11 @@ class Searches(Scripted):
         if not len(free):
             self.next_at = state.budget
             return None
-        self.began_at, self.searches = state.nfev, self.searches + 1
+        log = self.next_log(state)
+        self.searches += 1
         return {
+            "log": log,
+            "batch": state.batch,
             "start": start.copy(),
             "box": (state.lower.copy(), state.upper.copy()),
             "free": free,
@@ -73,8 +105,9 @@ class Searches(Scripted):
         """Note a search's outcome, and return the evaluations that it is charged."""
         rough, self.noise = outcome or (self.record, self.noise)
         self.record = min(rough, self.record)
-        self.spent += state.nfev - self.began_at
-        return max(state.nfev - self.began_at, _LEAST_STEPS * state.dim)
+        spent, idle = state.nfev - self.began_at, self.idle_slots
+        self.spent, self.began_at, self.idle_slots = self.spent + spent, state.nfev, 0
+        return max(spent + idle, _LEAST_STEPS * state.dim)
 
     def telemetry(self) -> dict[str, float]:
         return {"searches": self.searches, "evaluations": self.spent}
@@ -91,7 +124,8 @@ class LocalSearch(Searches):
     budget below 400·D, a search stops at about six digits.
 
     What a search finds counts toward the result. It is kept out of the front, which would otherwise gather
-    around it. No search runs where variables and constraints number about 2,000 or more.
+    around it. Every second search takes variables whose bounds span three decades on a log scale. No search
+    runs under declared noise, or where variables and constraints number about 2,000 or more.
     """
 
     def __init__(

@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any
 
-import numpy as np
-
-from rdexkit.components.intervention.descent import descend, improves
+from rdexkit.components.intervention.descent import improves
 from rdexkit.components.intervention.landscape import Quality
 from rdexkit.components.intervention.local_search import Searches, is_short
+from rdexkit.components.intervention.scale import Scale
 from rdexkit.components.intervention.scan import scan
 from rdexkit.components.intervention.scripted import Evaluate
 from rdexkit.core.arrays import FloatArray
@@ -38,8 +37,10 @@ class Multistart(Searches):
 
     A search is as in `local_search`, and spends at most `iterations` times D + 2 evaluations. One that may
     take its time over the last digits runs only once the best point has outlasted three searches. The method
-    and its defaults are ours.
+    and its defaults are ours. Searches run side by side to fill the user's `batch`.
     """
+
+    fills_batch = True
 
     def __init__(
         self,
@@ -70,7 +71,7 @@ class Multistart(Searches):
         if self.outlasted >= _POLISH_AFTER and best[0] == 0.0 and improves(best, self.polished, 1e-9):
             self.outlasted = -1
             return self.search_from(state.best.x[0], state, record=None, finish="full")
-        if self.outlasted or not self.searches:
+        if self.outlasted or not self.searches or self._jobs:
             hop = state.rng.random() < self.hops * (0.4 if is_short(state) else 1.0)
             self.move = HOPS[state.rng.integers(len(HOPS))] if hop else "uniform"
         search = self.search_from(self._start(state), state, record=self.record, finish="brief")
@@ -83,9 +84,10 @@ class Multistart(Searches):
     def script(evaluate: Evaluate, /, *, tries: int = 0, seed: int = 0, **search: Any) -> Any:
         if tries:
             search["start"] = scan(evaluate, search["start"], search["box"], tries, seed)
-        return descend(evaluate, **search)
+        return Searches.script(evaluate, **search)
 
     def finish(self, outcome: Any, state: State) -> None:
+        began_at = self.began_at
         cost, best = self.charge(outcome, state), _best(state)
         if self.outlasted < 0:
             self.polished = best
@@ -95,24 +97,24 @@ class Multistart(Searches):
             self.bonus_until = self.spent + max(self.spent, int(_LEAST_BONUS * state.budget))
         share = min(self.effort * state.dim / state.budget, self.max_share)
         # Searches wait for a generation to end, which in a small run is long. They make up for that time.
-        due_at = min(self.began_at, max(self.next_at, self.began_at - len(state.front)))
+        due_at = min(began_at, max(self.next_at, began_at - len(state.front)))
         self.next_at = self.usual_next_at = due_at + int(cost / share)
         if self.spent < self.bonus_until:
-            soonest = max(self.began_at + int(cost / self.max_share), int(self.bonus_after * state.budget))
+            soonest = max(began_at + int(cost / self.max_share), int(self.bonus_after * state.budget))
             self.next_at = min(self.next_at, soonest)
 
     def _start(self, state: State) -> FloatArray:
-        rng, width = state.rng, state.upper - state.lower
-        uniform = np.minimum(state.lower + rng.random(state.dim) * width, state.upper)
-        if self.move == "uniform":
-            return uniform
-        x: FloatArray = state.best.x[0].copy()
-        if self.move == "redraw":
-            redrawn = rng.integers(state.dim, size=rng.geometric(0.4))
-            x[redrawn] = uniform[redrawn]
+        box, rng = (state.lower, state.upper), state.rng
+        scale = Scale(box, state.lower, state.upper > state.lower, self.next_log(state))
+        uniform, u = rng.random(scale.dim), scale.to_cube(state.best.x[0])
+        if self.move == "uniform" or not scale.dim:
+            u = uniform
+        elif self.move == "redraw":
+            redrawn = rng.integers(scale.dim, size=rng.geometric(0.4))
+            u[redrawn] = uniform[redrawn]
         elif self.move == "step":
-            x += 10.0 ** rng.uniform(-2.5, -0.7) * width * rng.standard_normal(state.dim)
-        return np.clip(x, state.lower, state.upper)
+            u += 10.0 ** rng.uniform(-2.5, -0.7) * rng.standard_normal(scale.dim)
+        return scale.to_box(u.clip(0.0, 1.0))
 
 
 def _best(state: State) -> Quality:

@@ -103,15 +103,11 @@ class Round:
     def __init__(
         self, landscape: Landscape, origin: Point, least: float, central: bool, goal: float = math.inf
     ) -> None:
-        self.landscape, self.origin, self.least, self.central, self.goal = (
-            landscape,
-            origin,
-            least,
-            central,
-            goal,
-        )
+        self.landscape, self.origin = landscape, origin
+        self.least, self.central, self.goal = least, central, goal
         self.iterate = self.last = origin
         self.last_step = np.zeros(len(landscape.free)).tobytes()
+        self.iterate_step = np.zeros(len(landscape.free))
         self.idle = 0
         self.history: list[tuple[float, float]] = []
         """For each iterate: how far it is from meeting the constraints, in widths of the box, and its f."""
@@ -152,6 +148,11 @@ class Round:
     def _at(self, step: FloatArray) -> Point:
         """SLSQP asks for f and the constraints apart; the point is evaluated once."""
         if (key := step.tobytes()) != self.last_step:
+            if (
+                abs(step - self.iterate_step).max() < 1e-6 * self.least
+            ):  # The line search is lost in rounding.
+                self.idle += self.last is self.iterate
+                raise _Stop
             self.last, self.last_step = self.landscape.visit(self.origin, step), key
         return self.last
 
@@ -161,7 +162,7 @@ class Round:
         if point is not before:
             if not point.finite:
                 raise _Stop
-            self.iterate = point
+            self.iterate, self.iterate_step = point, step.copy()
             (violation, f), (old_violation, old_f) = point.quality, before.quality
             moved = (abs(point.x - before.x)[landscape.free] / landscape.width).max()
             slight = abs(f - old_f) <= max(self.least * abs(f), 0.01 * (f - self.goal))

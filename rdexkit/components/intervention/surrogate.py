@@ -1,0 +1,127 @@
+"""Searches on models of f and the constraints, for budgets that are too small for anything else."""
+
+from contextlib import suppress
+from itertools import count
+from typing import Annotated, Any
+
+import numpy as np
+
+from rdexkit.components.intervention.landscape import Exhausted, ranked
+from rdexkit.components.intervention.scale import Box, Scale, spans
+from rdexkit.components.intervention.scripted import Evaluate, Scripted
+from rdexkit.components.intervention.trust_region import Archive, TrustRegion
+from rdexkit.core.arrays import BoolArray, FloatArray
+from rdexkit.core.parameters import Range
+from rdexkit.core.population import Population
+from rdexkit.core.registry import register
+from rdexkit.core.state import State
+
+FIRST_RADIUS, LATER_RADIUS = 0.4, 0.08
+"""In a wide region, a later search would follow the models straight back to the first one's result."""
+MAX_DIM = 50
+MAX_CONSTRAINTS = 300
+_MAX_KNOWN = 2_000
+"""Of more known points than this, the models start from the best."""
+
+
+@register("surrogate")
+class Surrogate(Scripted):
+    """Open a short run with trust-region searches on models of f and of each constraint.
+
+    A run is short if its budget is at most `up_to` times D + 1 rounds of the user's `batch`. The searches
+    then get the first `effort` times D + 1 rounds, and no more than half of a budget that has room for that
+    many evaluations twice. The first starts from the best point so far, and each later one far from all
+    known points. They share their points, the user's known ones too.
+
+    The models are cubic radial basis functions, as in COBRA (Regis, 2014). Each output chooses whether to
+    take logarithms of itself and of the variables. Points that fail are modelled as one more constraint.
+    Integers are treated as continuous, and then rounded. A step takes milliseconds. There are no searches
+    under declared noise, or with more than 50 free variables or 300 constraints.
+    """
+
+    opens = True
+
+    def __init__(
+        self,
+        *,
+        effort: Annotated[float, Range(1, 1000, search=(5, 50), log=True)] = 25.0,
+        up_to: Annotated[float, Range(0, search=False)] = 100.0,
+    ) -> None:
+        self.effort, self.up_to = effort, up_to
+        self.done = False
+
+    def due(self, state: State) -> bool:
+        if self.done:
+            return False
+        free = np.count_nonzero(state.upper > state.lower)
+        self.done = (
+            state.noisy
+            or not 0 < free <= MAX_DIM
+            or state.front.g.shape[1] + state.front.h.shape[1] > MAX_CONSTRAINTS
+            or state.budget > self.up_to * (free + 1) * state.batch
+        )
+        return not self.done
+
+    def plan(self, state: State) -> dict[str, Any] | None:
+        if self.done:
+            return None
+        self.done = True
+        known = Population.join([state.front] if state.known is None else [state.front, state.known])
+        known = known.take(ranked(known)[:_MAX_KNOWN])
+        effort = int(self.effort * (np.count_nonzero(state.upper > state.lower) + 1))
+        return {
+            "known": (known.x, known.values, known.inequalities),
+            "box": (state.lower.copy(), state.upper.copy()),
+            "integer": state.integer.copy(),
+            "tolerance": state.tolerance,
+            "allowance": min(effort * state.batch, max(effort, state.budget // 2)),
+            "batch": state.batch,
+            "seed": int(state.rng.integers(2**32)),
+        }
+
+    @staticmethod
+    def script(
+        evaluate: Evaluate,
+        /,
+        *,
+        known: tuple[FloatArray, FloatArray, int],
+        box: Box,
+        integer: BoolArray,
+        tolerance: float,
+        allowance: int,
+        batch: int,
+        seed: int,
+    ) -> None:
+        rng, free = np.random.default_rng(seed), box[1] > box[0]
+        archive = Archive(evaluate, Population(*known), box, integer, allowance)
+        scales = [Scale(box, box[0], free), Scale(box, box[0], free, spans(box))]
+        dim = scales[0].dim
+        with np.errstate(all="ignore"), suppress(Exhausted):
+            while (lacking := dim + 2 - archive.points.finite.sum()) > 0:
+                _explore(archive, scales[0], lacking + -lacking % batch, rng)
+            linear = len(archive.points)
+            if scales[1].log.any():
+                _explore(archive, scales[1], dim + -dim % batch, rng)
+            centre, radius = int(ranked(archive.points)[0]), FIRST_RADIUS
+            # The scale whose sample held the best point goes first, and then they take turns.
+            for turn in count(centre >= linear):
+                seed = int(rng.integers(2**32))
+                region = TrustRegion(archive, scales[turn % 2], centre, radius, tolerance, batch, seed)
+                radius = LATER_RADIUS
+                with suppress(np.linalg.LinAlgError):  # Outputs so large that the models overflow.
+                    while region.step():
+                        pass
+                before = len(archive.points)
+                while not archive.points.finite[before:].any():
+                    _explore(archive, scales[(turn + 1) % 2], batch, rng)
+                centre = before + int(ranked(archive.points.take(np.arange(before, len(archive.points))))[0])
+
+
+def _explore(archive: Archive, scale: Scale, points: int, rng: np.random.Generator) -> None:
+    """Evaluate random points, each the farthest of a few from all the others."""
+    taken = scale.to_cube(archive.points.x)
+    for _ in range(points):
+        u = rng.random((5, scale.dim))
+        distances = np.linalg.norm(u[:, None] - taken, axis=2).min(axis=1)
+        taken = np.vstack([taken, u[distances.argmax()]])
+    archive.add(scale.to_box(taken[-points:]))
