@@ -1,51 +1,52 @@
-"""Time start-up, beside the imports that no Numba program can avoid. Use a quiet machine.
+"""Time whole processes that solve a small problem, beside SciPy's differential evolution at the same budget.
 
-Each figure is the wall time of a new process. The cold one compiles into an empty cache.
+Each figure is the median CPU time of new processes, which take turns. `--cold` adds one that compiles into an
+empty cache.
 """
 
+import argparse
 import os
+import resource
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 
-TINY = """import rdexkit
-rdexkit.minimize(lambda x: x @ x, [(-1, 1)] * 2, ineq=lambda x: -x[0], budget=500, seed=1)"""
-FULL = """import rdexkit
-rdexkit.minimize(rdexkit.problems.cec2017(1), algorithm="rdex_csop", budget=600_000, seed=1)"""
+SCIPY = """from scipy.optimize import NonlinearConstraint, differential_evolution
+right = NonlinearConstraint(lambda x: x[0], 0, 9)
+differential_evolution(lambda x: x @ x, [(-1, 1)] * 2, constraints=right, maxiter=16, tol=0, seed=1)"""
+OURS = """import rdexkit
+rdexkit.minimize(lambda x: x @ x, [(-1, 1)] * 2, ineq=lambda x: -x[0], budget=500, seed=1{})"""
 CASES = {
-    "import numba, hydra, scipy.optimize": ["-c", "import numba, hydra, scipy.optimize"],
-    "rdexkit --help": ["-m", "rdexkit", "--help"],
-    "rdexkit list": ["-m", "rdexkit", "list"],
-    "a tiny minimize": ["-c", TINY],
-    "600,000 evaluations of C01": ["-c", FULL],
+    "SciPy's `differential_evolution`": ["-c", SCIPY],
+    "`minimize`": ["-c", OURS.format("")],
+    "`minimize` with an override, which needs Hydra": ["-c", OURS.format(", repair='clip'")],
+    "`rdexkit --help`": ["-m", "rdexkit", "--help"],
 }
 
 
-def seconds(arguments, cache):
+def seconds(arguments, **variables):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    start = time.perf_counter()
-    subprocess.run(
-        [sys.executable, *arguments],
-        env=environment | {"NUMBA_CACHE_DIR": cache},
-        check=True,
-        capture_output=True,
-    )
-    return time.perf_counter() - start
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    subprocess.run([sys.executable, *arguments], env=environment | variables, check=True, capture_output=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def main():
-    with tempfile.TemporaryDirectory() as cache:
-        cold = seconds(["-c", FULL], cache)
-        rounds = [{name: seconds(arguments, cache) for name, arguments in CASES.items()} for _ in range(6)][
-            1:
-        ]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--cold", action="store_true")
+    options = parser.parse_args()
+    # The first round fills the caches.
+    rounds = [{name: seconds(case) for name, case in CASES.items()} for _ in range(options.rounds + 1)][1:]
     times = {name: statistics.median(one[name] for one in rounds) for name in CASES}
+    if options.cold:
+        with tempfile.TemporaryDirectory() as cache:
+            times["`minimize` with an empty cache"] = seconds(CASES["`minimize`"], NUMBA_CACHE_DIR=cache)
     peer = next(iter(times.values()))
-    print("| new process | seconds | ÷ the imports |\n|---|---|---|")
-    for name, value in (times | {"the same, with an empty cache": cold}).items():
-        print(f"| {name} | {value:.2f} | {value / peer:.1f} |")
+    print("| new process | CPU seconds | ÷ SciPy's |\n|---|---|---|")
+    for name, value in times.items():
+        print(f"| {name} | {value:.2f} | {value / peer:.2f} |")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ import numpy as np
 from rdexkit import config
 from rdexkit.api.keywords import check_keywords
 from rdexkit.api.known import known_points
+from rdexkit.api.startup import compose_quickly, load_libraries
 from rdexkit.components import Component, catalog
 from rdexkit.config.checking import RUN_KEYS, override_list
 from rdexkit.config.slots import ALGORITHM_KEYS
@@ -50,6 +51,7 @@ def make_plan(
 ) -> Plan:
     """`reader` has the constraints that y0 leaves out."""
     check_keywords(components)
+    load_libraries()
     variables = SearchBox.of(problem).variables
     starts = None if x0 is None else variables.starts(x0)
     if isinstance(budget, float) and budget.is_integer():  # As in 1e5.
@@ -82,7 +84,7 @@ def make_plan(
         lines = asked if named_in(asked) else [f"algorithm={name}"]
         if name == BASE and not named_in(asked):
             lines += _fitting_the_problem([*asked, *instances], variables.free) + asked
-        composed = config.compose(lines)
+        composed = compose_quickly(lines)
         if budget_is_default and (composed["budget"] or composed["budget_per_dim"]):
             warnings.warn(f"The budget in {name} is for `rdexkit run`: pass budget= here.", stacklevel=3)
         nodes = {key: composed[key] for key in ALGORITHM_KEYS if key in composed}

@@ -13,6 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, Optimi
 
 import rdexkit
 from rdexkit import InputError, config, engine, minimize
+from rdexkit.api import startup
 from rdexkit.components.catalog import lookup
 from rdexkit.problems.function import FunctionProblem
 from tests.api.helpers import BOX, Log, Weighted, advance, assert_same, right_of_one, sphere
@@ -309,3 +310,12 @@ def test_the_examples_reach_their_published_optima_to_four_digits(name, half_uni
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / f"{name}.py"))
     result = example["solve"](seed=1, budget=None if name == "pressure_vessel" else 10_000)
     assert result.success and result.fun == pytest.approx(example["OPTIMUM"], abs=half_unit)
+
+
+def test_a_shipped_config_from_disk_is_the_composed_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(startup, "_shipped", lambda: {"algorithm=auto": tmp_path / "auto.json"})
+    expected = rdexkit.config.compose(["algorithm=auto"])
+    (tmp_path / "auto.json").write_text('{"cut off')
+    assert startup.compose_quickly(["algorithm=auto"]) == expected
+    monkeypatch.setattr(rdexkit.config, "compose", None)
+    assert startup.compose_quickly(["algorithm=auto"]) == expected
