@@ -4,30 +4,23 @@ SLSQP's steps differ in their last digits even with three variables, and a run t
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+Controls = tuple[Callable[[], int], Callable[[int], object]]
+"""The functions that get and set one library's number of threads."""
+
 
 class _Limit:
-    def __init__(self, libraries: list[Any]) -> None:
+    def __init__(self, libraries: list[Controls]) -> None:
         self.libraries, self.blocks = libraries, 0
-        self.found: list[tuple[Any, int]] = []
+        self.found: list[tuple[Callable[[int], object], int]] = []
 
 
 class _LimitOfThread(_Limit, threading.local):
     """Each thread sees attributes of its own."""
-
-
-def _set_threads(blas: Any, count: int) -> None:
-    # From 3.8 on, threadpoolctl ignores every thread but the first that set a limit, until that is cleared.
-    if hasattr(blas, "clear_controlling_thread"):
-        blas.clear_controlling_thread(force=True)
-        blas.set_num_threads(count)
-        blas.clear_controlling_thread()
-    else:
-        blas.set_num_threads(count)
 
 
 class OneThread:
@@ -38,19 +31,20 @@ class OneThread:
     """
 
     def __init__(self, libraries: list[Any]) -> None:
-        apart = [
-            b for b in libraries if b.internal_api == "mkl" or getattr(b, "threading_layer", "") == "openmp"
-        ]
-        self._limits = _Limit([blas for blas in libraries if blas not in apart]), _LimitOfThread(apart)
+        shared = _Limit([_controls(blas) for blas in libraries if not _is_per_thread(blas)])
+        apart = _LimitOfThread([_controls(blas) for blas in libraries if _is_per_thread(blas)])
+        self._limits = [limit for limit in (shared, apart) if limit.libraries]
         self._lock = threading.Lock()
 
     def __enter__(self) -> None:
         with self._lock:
             for limit in self._limits:
                 if not limit.blocks:
-                    limit.found = [(blas, n) for blas in limit.libraries if (n := blas.num_threads) != 1]
-                    for blas, _ in limit.found:
-                        _set_threads(blas, 1)
+                    limit.found = []
+                    for get_threads, set_threads in limit.libraries:
+                        if (count := get_threads()) != 1:
+                            limit.found.append((set_threads, count))
+                            set_threads(1)
                 limit.blocks += 1
 
     def __exit__(self, *_: object) -> None:
@@ -58,8 +52,8 @@ class OneThread:
             for limit in self._limits:
                 limit.blocks -= 1
                 if not limit.blocks:
-                    for blas, count in limit.found:
-                        _set_threads(blas, count)
+                    for set_threads, count in limit.found:
+                        set_threads(count)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -69,6 +63,22 @@ class OneThread:
             yield
         finally:
             self.__enter__()
+
+
+def _is_per_thread(blas: Any) -> bool:
+    return bool(blas.internal_api == "mkl" or getattr(blas, "threading_layer", "") == "openmp")
+
+
+def _controls(blas: Any) -> Controls:
+    """Go to OpenBLAS itself, which is ten times as quick as threadpoolctl's way there.
+
+    And from 3.8 on, threadpoolctl ignores every thread but the first that has set a limit.
+    """
+    if blas.internal_api == "openblas" and not _is_per_thread(blas):
+        for name in blas.check_symbols:
+            if hasattr(blas.dynlib, name):
+                return getattr(blas.dynlib, name), getattr(blas.dynlib, name.replace("_get_", "_set_"))
+    return blas.get_num_threads, blas.set_num_threads
 
 
 @cache
