@@ -24,6 +24,29 @@ NAMES = {
 }
 CASES = [(kind, name, {}) for kind, names in NAMES.items() for name in names.split()]
 CASES += [("mutation", n, {"ranked": r}) for n in NAMES["mutation"].split() for r in ("leading", "all")]
+PUBLISHED = {
+    "constraint_handler": "helper_objectives decomposition falling_tolerance violation_first "
+    "epsilon_generations",
+    "mutation": "rand_1_losers randrl_1 levy",
+    "sampler": "floored_shade skewed_shade pool rare_leaps",
+    "branching": "competing smoothed_gain_share by_progress",
+    "crossover": "binomial_if_none exponential_kept",
+    "repair": "near_bound reflect_once mirror_or_either mirror_or_upper",
+    "replacement": "infeasibility_driven",
+    "reducer": "linear_random",
+    "contest": "second_try",
+}
+CASES += [(kind, name, {}) for kind, names in PUBLISHED.items() for name in names.split()]
+CASES += [
+    ("mutation", "current_to_best_1", {"guide": "objective", "archive": 1}),
+    ("mutation", "rand_to_best_1", {"guide": "feasible", "own_base": True}),
+    ("mutation", "rand_to_best_1", {"guide": "member"}),
+    ("repair", "reflect_once", {"beyond": "modulo"}),
+    ("replacement", "subpopulation", {"size": 6}),
+    ("refiner", "gradient", {"every": 1, "chance": 0.5}),
+    ("intervention", "reseed", {"spread": 10}),
+    ("intervention", "keep_best", {"per_dim": 2}),
+]
 CASES += [("intervention", "stagnation_archive", {"patience": 0, "share": 0, "spread": 0, "size": 3})]
 EXTREMES = np.array([np.nan, np.inf, -np.inf, 1.7e308, -1.7e308, 1.7e308, 5e-324, 0, 0, 1, -1, 1e-200, 1e200])
 

@@ -24,7 +24,7 @@ class HelperObjectives(RuleHandler):
     e = abs(f − f*), where f* belongs to the best point by violation and then f. Each of e, φ and f is scaled
     to [0, 1] over the points at hand. So the first members follow the helper objective f, and the last follow
     e + φ, which has the constrained problem's optimum. A trial must score lower than its target, on the
-    scales of the front with those two points. Rankings for the whole front use w = 1.
+    scales of the front with those two points. Rankings for the whole front use w = 1/2.
 
     HECO-DE: Xu, He and Shang, "Helper and equivalent objectives", arXiv:1903.04886. `bias` is its γ.
     """
@@ -70,9 +70,9 @@ class HelperObjectives(RuleHandler):
 
 
 def _places(points: Population, state: State) -> tuple[IntArray, int]:
-    """Return i − 1 for each point, and N."""
+    """Return i − 1 for each point, and N; or a pair that gives w = 1/2."""
     if points.members is None:
-        return np.zeros(len(points.x), np.int64), 1
+        return np.zeros(len(points.x), np.int64), 2
     return points.members, len(state.front.x)
 
 
