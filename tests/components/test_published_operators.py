@@ -111,7 +111,7 @@ def test_floored_shade_keeps_f_above_its_floor(floor):
 def test_skewed_shade_draws_with_one_uniform():
     u = (np.arange(100_000) + 0.5) / 100_000
     expected = 0.5 - 0.1 * np.sqrt(-2 * np.log(u)) * np.sin(2 * np.pi * u)
-    assert expected.mean() == pytest.approx(0.5 - 0.036, abs=1e-3)
+    assert expected.mean() == pytest.approx(0.5 - 0.031, abs=1e-3)
     assert (
         stats.ks_2samp(make("sampler", "skewed_shade").sample(FIRST, state_of())[1], expected).pvalue > 1e-3
     )

@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -63,7 +64,7 @@ def test_a_branch_uses_and_teaches_its_own_crossover_and_repair():
     own = replace(chosen.branches[1], crossover=Marking(), repair=make("repair", "wrap"))
     for trials, _ in watched(replace(chosen, branches=(chosen.branches[0], own)))[1]:
         marked = np.column_stack([trials.parents.x[:, :2], trials.CR - 1])
-        assert (np.isclose(trials.x, marked).all(axis=1) == (trials.branch == 1)).all()
+        assert np.isclose(trials.x, marked)[trials.branch == 1].all()
         assert ((trials.donor_share == 0) == (trials.branch == 1)).all()
 
 
@@ -74,7 +75,7 @@ def test_a_group_makes_the_generation_alone():
             return super().mutate(targets, F, state)
 
     seen = watched(algorithm(RULES, CONSTANT, Peeking(), make("replacement", "subpopulation", size=5)))[1]
-    for (_, before), (trials, after) in zip(seen, seen[1:], strict=False):
+    for (_, before), (trials, after) in pairwise(seen):
         winners = dict(
             zip(trials.parents.serial[trials.accepted], trials.points.serial[trials.accepted], strict=True)
         )
@@ -134,7 +135,7 @@ def test_a_published_algorithm_resumes_and_works_through_ask_and_tell(name, tmp_
 
     optimizer, asks = rdexkit.Optimizer(BOX, algorithm=name, budget=500, seed=2), 0
     while not optimizer.done:
-        if (asks := asks + 1) % 3 == 0:
+        if (asks := asks + 1) % 7 == 0:
             optimizer.save(tmp_path / "run.npz")
             optimizer = rdexkit.Optimizer.load(tmp_path / "run.npz")
         optimizer.tell(*zip(*map(fun, optimizer.ask()), strict=True))

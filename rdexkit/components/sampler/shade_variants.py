@@ -44,7 +44,7 @@ class FlooredShade(CellSampler):
 class SkewedShade(CellSampler):
     """`shade` with `size` cells, whose noise in CR is −0.1·√(−2 ln U)·sin 2πU, for one uniform U.
 
-    That is Box and Muller's normal with one draw in place of two, and its mean is −0.036. It is how HECO-DE's
+    That is Box and Muller's normal with one draw in place of two, and its mean is −0.031. It is how HECO-DE's
     program draws, with the sign turned because that program's CR is the chance of keeping the target's
     coordinate. So CR drifts down unless success holds it up.
     """
