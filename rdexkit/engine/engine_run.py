@@ -177,7 +177,7 @@ class EngineRun(Run):
             members=members,
             batch=plan.batch,
             noisy=plan.noisy,
-            record=list(plan.record.values()),
+            record=plan.record,
         )
         self.carried = None
         return self.engine
