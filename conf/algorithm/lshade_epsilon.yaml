@@ -3,6 +3,7 @@
 # It joins two published methods, and is not the program of any competition entry.
 # L-SHADE follows Tanabe's corrected program, version 1.0.1. The paper's form is
 # sampler.size=6 sampler.sticky=true mutation.archive=2.6.
+# Unlike that program, we round N down, and a full archive drops random points among old and new, as in the paper.
 defaults:
   - rdex_csop
   - override /constraint_handler: epsilon_schedule

@@ -48,7 +48,10 @@ class Breeder:
         self._sorters: dict[int, BranchSorter] = {}
 
     def plan(self, generation: Generation, state: State) -> None:
-        """Choose each trial's target, branch, F and CR. None depends on the generation's successes."""
+        """Choose each trial's target, branch, F and CR. None depends on the generation's successes.
+
+        So a rule in t, such as the EB branch's early floor on CR, can stay in force one generation too long.
+        """
         trials, out, size = generation.trials, generation.trials_out, generation.size
         self._replacement.choose_targets(state, out.targets)
         if not checks.all_below(out.targets, size):

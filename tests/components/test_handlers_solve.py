@@ -17,10 +17,11 @@ from tests.components.easy_problems import EASY
 
 HANDLERS = registered("constraint_handler")
 PAGE = (Path(__file__).parents[2] / "docs" / "handlers.md").read_text(encoding="utf-8")
-ROW = re.compile(r"^\| `(\w+)` \| ((?:g\d\d(?:, )?)+) \| [^|]+ \| (.+) \|$", re.MULTILINE)
+ROW = re.compile(r"^\| ([`\w, ]+) \| ((?:g\d\d(?:, )?)+) \| (.+) \|$", re.MULTILINE)
 REMEDIES = {
     (name, problem): {key: json.loads(value) for key, value in re.findall(r"`(\w+)=(.+?)`", remedy)}
-    for name, problems, remedy in ROW.findall(PAGE)
+    for names, problems, remedy in ROW.findall(PAGE)
+    for name in re.findall(r"\w+", names)
     for problem in problems.split(", ")
 }
 """The manual's table of misses: for a handler and a problem, the parameters with which it is solved."""

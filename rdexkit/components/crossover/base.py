@@ -16,7 +16,11 @@ class Crossover(Component, ABC):
     def cross(
         self, parents: FloatArray, donors: FloatArray, CR: FloatArray, state: State
     ) -> tuple[FloatArray, FloatArray]:
-        """Return the trials (n, D), and for each the fraction of its coordinates that came from the donor."""
+        """Return the trials (n, D), and for each the fraction of its coordinates that came from the donor.
+
+        A crossover that blends reports the donor's weight, and waives the properties that ask for whole
+        coordinates. The memory of RDEx-CSOP learns CR from that share.
+        """
 
     def basis(self, state: State) -> FloatArray | None:
         """Declare the coordinates that `cross` swaps: orthonormal columns (D, D), or None for the axes."""

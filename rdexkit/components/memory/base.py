@@ -11,7 +11,8 @@ from rdexkit.core.trials import Trials
 class Memory(Component, ABC):
     """Remembers values of F and CR that worked, for samplers to read as `state.memory`.
 
-    Its arrays `F` and `CR` have one entry in [0, 1] for each of its cells.
+    Its arrays `F` and `CR` have one entry in [0, 1] for each of its cells. Set them in the constructor or
+    in `start`.
 
     Its `learn` sees the trials of every branch, whichever samplers are in use.
     """
