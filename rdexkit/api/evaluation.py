@@ -54,9 +54,10 @@ class Caller:
         timeout = None if timeout is None or timeout == math.inf else parameters.positive("timeout", timeout)
         if timeout is not None and callable(workers):
             raise InputError("timeout cannot end a call that a map has made: pass a number as workers.")
+        whole_batches = workers == 1 and not skip_errors and timeout is None
         if isinstance(problem, FunctionProblem) and type(problem).evaluate is FunctionProblem.evaluate:
-            return cls(problem, workers, timeout, batch)
-        if workers == 1 and not skip_errors and timeout is None:
+            return None if whole_batches and problem.vectorized else cls(problem, workers, timeout, batch)
+        if whole_batches:
             return None
         bounds = np.column_stack([problem.lower, problem.upper])
         return cls(FunctionProblem(problem.evaluate, bounds, vectorized=True), workers, timeout, batch)

@@ -87,8 +87,8 @@ class Loop:
             best = self.run.evaluator.best
             if best is not None and best.reported_violation[0] == 0 and -math.inf < best.f[0] <= self.target:
                 return "target"
-        late = self.run.ending is None and self._timed and self._tick(0) and self.run.nfev
-        return "time_limit" if late else self.run.ending
+        ending = self.run.ending
+        return "time_limit" if ending is None and self._timed and self._tick(0) and self.run.nfev else ending
 
     def _evaluate_in_pieces(self, x: FloatArray, rows: IntArray | None, caller: Caller) -> None:
         """Evaluate x, which is those `rows` of the asked points, or all. Whatever comes back is told."""

@@ -121,7 +121,8 @@ class EngineRun(Run):
 
     def tell(self, f: FloatArray, g: FloatArray, h: FloatArray) -> None:
         super().tell(f, g, h)
-        self._look_ahead()
+        if self.seen is not None:
+            self._look_ahead()
 
     def keep_feasible(self, problem: Problem, skip_errors: bool = False) -> None:
         super().keep_feasible(problem, skip_errors)
@@ -211,7 +212,7 @@ class EngineRun(Run):
         f, g, h = seen.values(x, paid)
         if self.guard is not None:
             g = self.guard.as_asked(engine.wanted()[: len(x)], x, g)
-        engine.tell(f, g, h, paid)
+        engine.take(f, g, h, paid)
 
     def _learn(self, points: Points) -> None:
         x, f, g, h = points
@@ -228,7 +229,7 @@ class EngineRun(Run):
                 if self.seen is None or (self.wanted is not None and self.wanted[1].all()):
                     assert self.asked is not None
                     self.wanted = None
-                    engine.tell(f, g if self.guard is None else self.guard.as_asked(self.asked, x, g), h)
+                    engine.take(f, g if self.guard is None else self.guard.as_asked(self.asked, x, g), h)
                 elif self.wanted is None:
                     engine.count(x, f, g, h, np.ones(len(x), np.bool_))
                 else:

@@ -136,16 +136,17 @@ class Engine:
                 raise
         return self._asked
 
-    def tell(self, f: FloatArray, g: FloatArray, h: FloatArray, paid: BoolArray | None = None) -> None:
-        """Take f (n,), g (n, m_g) and h (n, m_h) at the points of the last `ask`.
-
-        With `paid` (n,), they are the first n of the `wanted` points, and only the marked ones count.
-        """
-        search = self._search
+    def tell(self, f: FloatArray, g: FloatArray, h: FloatArray) -> None:
+        """Take f (n,), g (n, m_g) and h (n, m_h) at the points of the last `ask`."""
         if self._asked is None:
             raise InputError("There are no points to tell values for: ask first.")
-        x = self._asked[: self.state.budget - self.state.nfev if paid is None else len(paid)]
-        f, g, h = checked_values(f, g, h, len(x), self.constraints)
+        count = min(len(self._asked), self.state.budget - self.state.nfev)
+        self.take(*checked_values(f, g, h, count, self.constraints))
+
+    def take(self, f: FloatArray, g: FloatArray, h: FloatArray, paid: BoolArray | None = None) -> None:
+        """Take checked values of the first n `wanted` points. With `paid` (n,), only marked ones count."""
+        assert self._asked is not None
+        search, x = self._search, self._asked[: len(f)]
         self.constraints = g.shape[1], h.shape[1]
         whole = len(x) == len(self._asked)
         trials_alone = search.phase == BATCHES and len(x) == len(search.batch.x_out)

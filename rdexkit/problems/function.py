@@ -71,7 +71,7 @@ class FunctionProblem(Problem):
     def read(self, x: FloatArray) -> Reading:
         """Call each function once, on its own copy of x: one point, or (n, D) if they are vectorized."""
         if not self.guards:
-            return self._read(x)
+            return self.complete(self.fun(x.copy(), *self.args), x)
         points = np.atleast_2d(x)
         allowed = np.array([(self.guard_values(point) <= 0).all() for point in points])
         if allowed.all():
@@ -124,7 +124,7 @@ class FunctionProblem(Problem):
 
     def _read_batch(self, value: Any, x: FloatArray) -> Reading:
         count = len(x)
-        f, g, h = self._separate(value)
+        f, g, h = (value, (), ()) if type(value) is np.ndarray else self._separate(value)
         first = returns.column(f, count, "fun")[:, None]
         parts = [returns.matrix(g, count, "fun's g"), returns.matrix(h, count, "fun's h")]
         parts += [returns.matrix(c.function(x.copy(), *c.args), count, c.name) for c in self.constraints]

@@ -82,6 +82,8 @@ def column(value: Any, count: int, name: str, hint: str = _ROWS) -> FloatArray:
 
 def matrix(value: Any, count: int, name: str, hint: str = _ROWS) -> FloatArray:
     """Require a row for each of `count` points, (count, m)."""
+    if type(value) is tuple and not value:
+        return np.empty((count, 0))
     array = numbers(value, name)
     if array.size == 0:
         return np.empty((count, 0))
