@@ -45,6 +45,7 @@ nav:
   - Results:
       - Which mechanisms matter: findings.md
       - The paper, reproduced: reproduction.md
+      - Published algorithms: published.md
       - auto and rdex_next: auto.md
       - Leaderboard: leaderboard.md
       - Performance: performance.md
