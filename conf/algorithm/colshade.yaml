@@ -1,5 +1,6 @@
 # @package _global_
 # COLSHADE (Gurrola-Ramos, Hernández-Aguirre and Dalmau-Cedeño, CEC 2020), as its program has it.
+# The docstrings of falling_tolerance and floored_shade give the parameters for the paper's form.
 defaults:
   - rdex_csop
   - override /constraint_handler: falling_tolerance

@@ -1,6 +1,7 @@
 # @package _global_
 # A reconstruction of εDEag (Takahama and Sakai, CEC 2010), from copies of its program.
 # That program makes one trial at a time: batching.max_batches=1000000 batching.min_trials=1.
+# We leave out one quirk: it moves an h 1e-4 toward 0 in the gradient step if some earlier constraint holds.
 defaults:
   - rdex_csop
   - override /constraint_handler: epsilon_generations

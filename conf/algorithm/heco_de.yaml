@@ -1,6 +1,8 @@
 # @package _global_
 # HECO-DE (Xu, He and Shang, arXiv:1903.04886), first in the 2019 ranking on CEC 2017, as its program has it.
 # That program makes one trial at a time: batching.max_batches=20 batching.min_trials=1.
+# For the paper's form, take `shade` with size=5 as each sampler, and `exponential` for `exponential_kept`; set
+# any_r2=false and archive=24 (4N, counted in groups of 20, at D = 10's first N), and with_target=false.
 defaults:
   - rdex_csop
   - override /constraint_handler: helper_objectives

@@ -1,5 +1,7 @@
 # @package _global_
 # LSHADE44 (Poláková), the winner of CEC 2017, as a copy of its program has it.
+# Two of its faults are left out: a cell turns to NaN when all its wins are ties, and C09's inequality is ignored.
+# We round N down, and a full archive drops random points among old and new.
 defaults:
   - rdex_csop
   - override /constraint_handler: violation_first

@@ -63,12 +63,10 @@ class Contests:
             raise checks.fault(
                 contest, "rematch", "trials with NaN", "finite F and CR, and a share from 0 to 1"
             )
-        columns = targets, more.branch, more.F, more.CR, more.x, more.donor_share
-        targets, branch, F, CR, x, share = (read_only(column.copy()) for column in columns)
-        self.rivals = (
-            np.empty(0, INT),
-            Trials(targets, state.front.take(targets).read_only(), branch, F, CR, x, share),
-        )
+        targets, branch = (read_only(column.copy()) for column in (targets, more.branch))
+        F, CR, x, share = (read_only(column.copy()) for column in (more.F, more.CR, more.x, more.donor_share))
+        trials = Trials(targets, state.front.take(targets).read_only(), branch, F, CR, x, share)
+        self.rivals = np.empty(0, INT), trials
         return x
 
     def settle(self, points: Population, batch_number: int, state: State) -> Trials:

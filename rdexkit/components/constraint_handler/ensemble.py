@@ -62,8 +62,9 @@ class Ensemble(CompositeHandler):
         self.generations = (self.generations + 1) % self.period
         if self.generations == 0:
             members = _standings(state.front)
-            lead = sum((member < self.median) - (member > self.median) for member in members)
-            reward = max(lead / len(members), 0.0)
+            ahead = sum(member < self.median for member in members)
+            behind = sum(member > self.median for member in members)
+            reward = max((ahead - behind) / len(members), 0.0)
             merit = self.merits.get(self.active, reward)
             self.merits[self.active] = merit + self.rate * (reward - merit)
 

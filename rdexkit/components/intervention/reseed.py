@@ -25,8 +25,9 @@ class Reseed(Intervention):
 
     def due(self, state: State) -> bool:
         violation = state.front.violation
+        all_infeasible = len(violation) > 1 and violation.all()
         with np.errstate(over="ignore", invalid="ignore"):
-            self.pending = bool(violation.all() and violation.std(ddof=len(violation) > 1) < self.spread)
+            self.pending = bool(all_infeasible and violation.std(ddof=1) < self.spread)
         return self.pending
 
     def propose(self, state: State) -> FloatArray | None:

@@ -24,10 +24,10 @@ class _Classic(Mutation):
 
     def __init__(self, *, ranked: Literal["none", "leading", "all"] = "none") -> None:
         self.ranked = ranked
-        self._parents = (self.base != _BEST) + 2 * self.differences
+        self._parents = 2 * self.differences + (0 if self.base == _BEST else 1)
         self._by_rank = ranked_count(ranked, self._parents - self.differences, self._parents)
         # The worst member has no weight, so it cannot serve where every parent is drawn by rank.
-        self.min_size = 1 + self._parents + (ranked == "all")
+        self.min_size = self._parents + (2 if ranked == "all" else 1)
 
     def mutate(
         self, targets: IntArray, F: FloatArray, state: State, out: FloatArray | None = None

@@ -58,7 +58,7 @@ class CurrentToPbest1(Archiving):
             raise InputError(f"max_pool must be at least min_pool, which is {min_pool}, not {max_pool}.")
         self.ranked = ranked
         self._by_rank = ranked_count(ranked, 1, 2)
-        self.min_size = 3 + (ranked == "all")
+        self.min_size = 4 if ranked == "all" else 3
 
     def mutate(
         self, targets: IntArray, F: FloatArray, state: State, out: FloatArray | None = None

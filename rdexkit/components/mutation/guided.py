@@ -62,7 +62,8 @@ class CurrentToBest1(Archiving):
         if self.any_r2:
             r2 = (state.rng.random(len(targets)) * len(points)).astype(np.int64)
         x, b = points.take(targets, 0), points.take(guide_rows(self.guide, targets, state), 0)
-        return x + F[:, None] * (b - x + (points.take(r1, 0) - points.take(r2, 0)))
+        donors: FloatArray = x + F[:, None] * (b - x + (points.take(r1, 0) - points.take(r2, 0)))
+        return donors
 
 
 @register("rand_to_best_1")
