@@ -16,7 +16,8 @@ from rdexkit.core.limits import MAX_BUDGET
 from rdexkit.core.parameters import integer
 from rdexkit.core.plurals import counted
 from rdexkit.core.problem import Problem, declared, declared_budget, default_budget
-from rdexkit.experiments.jobs import Failure, Job, Request
+from rdexkit.experiments.jobs import Failure, Job
+from rdexkit.experiments.jobs import Request as Request
 from rdexkit.parallel.portable import Portable
 from rdexkit.parallel.progress import duration
 from rdexkit.recorders import Recorder
@@ -221,7 +222,7 @@ class Planner:
                     f"Two different problems are named {problem.name!r}; give each its own name."
                 )
             said = declared(problem)
-            facts = {"problem": {"best_known": said.best_known, "family": said.family}}
+            facts = {"problem": {"best_known": said.best_known, "family": said.family, "node": node}}
             details = to_json(variant | facts | job.variant)
             entry = Entry(
                 label, study, *conditions, key, (), settings_key, algorithm_key, problem_key, details

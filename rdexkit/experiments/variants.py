@@ -57,8 +57,6 @@ class JobMaker:
         given = composition.config["label"]
         if given is None:
             label = self._labeller.label(composition)
-        elif is_trial:
-            label = " ".join([given, *self._labeller.changes(composition)])
         elif "label" in composition.interpolated:
             label = given
         else:

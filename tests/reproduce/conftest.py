@@ -1,0 +1,1 @@
+from tests.config.support import scratch  # noqa: F401
