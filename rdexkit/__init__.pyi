@@ -3,6 +3,7 @@ from . import config as config
 from . import experiments as experiments
 from . import problems as problems
 from . import report as report
+from . import reproduce as reproduce
 from . import results as results
 from . import solvers as solvers
 from . import testing as testing
@@ -42,6 +43,7 @@ from .core.trace import Trace as Trace
 from .core.trials import Trials as Trials
 from .experiments.app import sweep as sweep
 from .recorders import Recorder as Recorder
+from .reproduce import replay as replay
 from .results import load as load
 from .solvers import CountedProblem as CountedProblem
 from .solvers import Solver as Solver

@@ -1,0 +1,5 @@
+# @package _global_
+# Every registered refiner among a target's trials.
+study:
+  variants:
+    - refiner=glob(*)
