@@ -1,6 +1,6 @@
-"""Write the tables and figures of findings.md, from the stores that its commands make.
+"""Write the tables of findings.md from tables/findings.csv, after renewing some studies from their stores.
 
-python docs/make_findings.py FOLDER_OF_STORES [PART ...]
+python docs/make_findings.py [FOLDER_OF_STORES STUDY ...]
 """
 
 import csv
@@ -8,105 +8,129 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from pages import DOCS, fill, interval, tally
+from pages import DOCS, fill, tally
 
-import rdexkit
-from rdexkit.experiments import ablation_path
-from rdexkit.report import build
-from rdexkit.report.path import path_figure
-
+ROWS = DOCS / "tables" / "findings.csv"
 GROUPS = {
     "EB branch": ["eb_mutation", "eb_sampler", "branching"],
     "F and CR": ["sampler", "memory"],
     "size, ε and repair": ["population", "constraint_handler", "repair"],
 }
-SHARES = ["share, %", "accuracy", "speed"]
 DIFFERENT = ("better", "worse")
 
 
-def shares(effect):
-    return [interval(effect.share), f"{effect.accuracy.value:.1f}", f"{effect.speed.value:.1f}"]
+def row_of(effect, tests_equivalence=False):
+    numbers = {
+        "share": effect.share.value,
+        "low": effect.share.low,
+        "high": effect.share.high,
+        "accuracy": effect.accuracy.value,
+        "speed": effect.speed.value,
+    }
+    is_shown = tests_equivalence or effect.verdict in DIFFERENT
+    return {
+        "variant": effect.label,
+        "runs": effect.runs // len(effect.problems),
+        **{name: f"{value:.1f}" for name, value in numbers.items()},
+        "wtl": tally(effect.wtl),
+        "feasible": f"{round(effect.feasible_change):+d}",
+        "verdict": effect.verdict if is_shown else "no detectable effect",
+        "drivers": ", ".join(effect.drivers),
+    }
 
 
-def runs_each(report, effect):
-    return effect.runs // len(report.comparison.pools)
-
-
-def report_on(store, name):
+def study(name, stores):
     """Set a study's variants against all stored runs of its baseline, also those beyond its own count."""
-    results = rdexkit.load(store)
+    from rdexkit import load
+    from rdexkit.report import build
+
+    results = load(stores / "official")
     runs = results.runs(study=name, telemetry=False)
     baseline = next(group.label for group in runs if group.variant["baseline"])
     variants = [group for group in runs if group.label != baseline]
-    return build([*results.runs(baseline, telemetry=False), *variants], baseline=baseline)
-
-
-def effects_table(report):
-    """Tell only whether each variant differs. `checks` tests for equivalence."""
-    header = ["variant", "runs", *SHARES, "W/T/L", "feasible", "verdict", "driven by"]
-    rows = [
-        [
-            *(effect.label, runs_each(report, effect), *shares(effect), tally(effect.wtl)),
-            f"{round(effect.feasible_change):+d}",
-            effect.verdict if effect.verdict in DIFFERENT else "no detectable effect",
-            ", ".join(effect.drivers),
-        ]
-        for effect in report.comparison.effects
-    ]
-    return header, rows
-
-
-def study(name, stores, *, forest=False):
-    report = report_on(stores / "official", name)
-    fill("findings.md", name, *effects_table(report))
+    report = build([*results.runs(baseline, telemetry=False), *variants], baseline=baseline)
     (DOCS / "tables" / f"{name}.csv").write_text(report.tables["shares_by_problem"].to_csv(), "utf-8")
-    if forest:
+    if name == "leave_one_out":
         for figure in ("forest", "heat_map"):
             report.figure(figure).savefig(DOCS / "figures" / f"{name}_{figure}.png", dpi=140)
+    return list(map(row_of, report.comparison.effects))
 
 
-def checks(stores):
-    """Set the two checks side by side, in the order of the main table."""
-    with (DOCS / "tables" / "leave_one_out.csv").open(encoding="utf-8-sig") as main:
-        rows = {row["Variant"]: [row["Variant"]] for row in csv.DictReader(main)}
-    generated, small = (
-        build(rdexkit.load(stores / store).runs(telemetry=False), baseline="rdex_csop")
-        for store in ("generated", "dim10")
-    )
-    for effect in generated.comparison.effects:
-        row = rows.setdefault(effect.label, [effect.label])
-        row += [runs_each(generated, effect), interval(effect.share), effect.verdict]
-    for effect in small.comparison.effects:
-        rows[effect.label].append(interval(effect.share) + " \\*" * (effect.verdict in DIFFERENT))
-    header = ["variant", "runs", "share on instance 2, %", "verdict", "share at D = 10, %"]
-    fill("findings.md", "checks", header, rows.values())
+def check(store, stores, labels=()):
+    from rdexkit.report import build
+
+    report = build(stores / store, baseline="rdex_csop", label=labels)
+    if store == "cec2020":
+        by_problem = report.tables["shares_by_problem"].to_csv()
+        (DOCS / "tables" / "leave_one_out_cec2020.csv").write_text(by_problem, "utf-8")
+    return [row_of(effect, store == "generated") for effect in report.comparison.effects]
 
 
 def path(stores):
     """Walk the path. It makes whichever of its runs are not stored."""
+    from rdexkit.experiments import ablation_path
+
     settings = ["problem.instance=official", "runs=5", "budget=120000"]
     walk = ablation_path("rdex_csop", "rde26", overrides=settings, groups=GROUPS, store=stores / "path")
-    rows = [[s.name, f"{s.earned:+.1f}", *shares(s.effect), s.effect.feasible] for s in walk.steps]
-    fill("findings.md", "path", ["step", "earned", *SHARES, f"feasible of {walk.steps[0].effect.runs}"], rows)
-    path_figure(walk).savefig(DOCS / "figures" / "path.png", dpi=140)
+    return [
+        row_of(step.effect) | {"variant": step.name, "earned": f"{step.earned:+.1f}"} for step in walk.steps
+    ]
 
 
-def path_check(stores):
-    """Set the path's best step against the baseline, at the full budget."""
-    runs = rdexkit.load(stores / "official").runs(["rdex_csop", "rde26_F_CR"], telemetry=False)
-    fill("findings.md", "path_check", *effects_table(build(runs, baseline="rdex_csop")))
-
-
-PARTS = {
-    "leave_one_out": partial(study, "leave_one_out", forest=True),
-    **{name: partial(study, name) for name in ("printed_vs_released", "constraint_handler", "repair")},
-    "checks": checks,
+STUDIES = {
+    **{
+        x: partial(study, x) for x in ("leave_one_out", "printed_vs_released", "constraint_handler", "repair")
+    },
+    **{store: partial(check, store) for store in ("generated", "dim10", "cec2020")},
     "path": path,
-    "path_check": path_check,
+    "path_check": partial(check, "official", labels=["rde26_F_CR"]),
 }
 
+
+def share(row):
+    return f"{row['share']} [{row['low']}, {row['high']}]"
+
+
+def starred(row):
+    marks = {"better": " \\*", "worse": " \\*", "equivalent": " ="}
+    return share(row) + marks.get(row["verdict"], "") if row else ""
+
+
+def write_page(studies):
+    columns = {"accuracy": "accuracy", "speed": "speed", "W/T/L": "wtl", "feasible": "feasible"}
+    tested = columns | {"verdict": "verdict", "driven by": "drivers"}
+    for name in ("leave_one_out", "printed_vs_released", "constraint_handler", "repair", "path_check"):
+        rows = [
+            [x["variant"], x["runs"], share(x), *(x[key] for key in tested.values())] for x in studies[name]
+        ]
+        fill("findings.md", name, ["variant", "runs", "share, %", *tested], rows)
+    rows = [
+        [x["variant"], x["earned"], share(x), x["accuracy"], x["speed"], x["feasible"]]
+        for x in studies["path"]
+    ]
+    fill("findings.md", "path", ["step", "earned", "share, %", "accuracy", "speed", "feasible"], rows)
+
+    checks = [{row["variant"]: row for row in studies[name]} for name in ("generated", "dim10", "cec2020")]
+    variants = dict.fromkeys([*(row["variant"] for row in studies["leave_one_out"]), *checks[0]])
+    rows = [[name, checks[0][name]["runs"], *(starred(one.get(name)) for one in checks)] for name in variants]
+    fill("findings.md", "checks", ["variant", "runs on instance 2", "instance 2", "D = 10", "CEC 2020"], rows)
+
+
+def main(stores=None, *renewed):
+    if not STUDIES.keys() >= set(renewed) or (stores and not renewed):
+        sys.exit(f"{__doc__}\nThe studies are {', '.join(STUDIES)}.")
+    with ROWS.open(encoding="utf-8", newline="") as file:
+        reader = csv.DictReader(file)
+        rows, header = list(reader), reader.fieldnames
+    studies = {name: [row for row in rows if row["study"] == name] for name in STUDIES}
+    for name in renewed:
+        studies[name] = [{"study": name, **row} for row in STUDIES[name](Path(stores))]
+    with ROWS.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, header, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(row for own in studies.values() for row in own)
+    write_page(studies)
+
+
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= PARTS.keys():
-        sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")
-    for part in sys.argv[2:] or PARTS:
-        PARTS[part](Path(sys.argv[1]))
+    main(*sys.argv[1:])
