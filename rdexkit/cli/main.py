@@ -12,6 +12,7 @@ from rdexkit.core.errors import RdexkitError, unknown
 COMMANDS = {
     "run": ("run", "run an algorithm, a sweep or a study, with Hydra overrides"),
     "report": ("report", "compare stored runs or competition files, and write an HTML report"),
+    "design": ("design", "search the components for a better algorithm, confirm it, and explain it"),
     "path": ("path", "price each difference between two algorithms, the best first"),
     "replay": ("replay", "do one run of a sweep again, with recorders or under the debugger"),
     "bundle": ("bundle", "pack a study or a design into one file, for referees"),
