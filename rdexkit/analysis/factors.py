@@ -1,6 +1,7 @@
 """What each factor of a factorial study is worth."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -11,6 +12,7 @@ from rdexkit.analysis.intervals import DRAW, Estimate, Term, estimate, weighted_
 from rdexkit.analysis.meetings import Meetings
 from rdexkit.analysis.ranktests import ALPHA, holm
 from rdexkit.analysis.sequential import level_of_a_round, p_of_all_rounds
+from rdexkit.analysis.swept import other_overrides
 
 Cells = dict[str, dict[str, str]]
 """Label to factor to level."""
@@ -49,16 +51,16 @@ class Interaction:
 def crossed_cells(variants: Iterable[tuple[str, Mapping[str, Any]]], baseline: str) -> Cells:
     """Return the cells of a design that varies two or more factors, from labels and their `Runs.variant`.
 
-    The reference cell comes first. It is the baseline's, if that is one of them.
+    The reference cell comes first. It is the baseline's, if that is one of them. Cells of another study, or
+    with other settings besides their factors, belong to another design and are left out.
     """
-    factors = {
-        label: {factor: str(level) for factor, level in variant["factors"].items()}
-        for label, variant in sorted(variants, key=lambda pair: pair[0] != baseline)
-        if len(variant.get("factors") or ()) > 1
-    }
-    first = next(iter(factors.values()), {})
-    cells = {label: cell for label, cell in factors.items() if cell.keys() == first.keys()}
-    return cells if len(_levels(cells)) > 1 else {}
+    crossed = [pair for pair in variants if len(pair[1].get("factors") or ()) > 1]
+    designs: dict[object, Cells] = defaultdict(dict)
+    for label, variant in sorted(crossed, key=lambda pair: pair[0] != baseline):
+        factors, use = variant["factors"], variant.get("crossed_in", variant)
+        origin = use.get("study") or other_overrides(use, factors)
+        designs[origin, frozenset(factors)][label] = {key: str(level) for key, level in factors.items()}
+    return next((cells for cells in designs.values() if len(_levels(cells)) > 1), {})
 
 
 def _levels(cells: Cells) -> dict[str, list[str]]:

@@ -117,7 +117,7 @@ def caveats(pools: Pools, labels: Sequence[str]) -> list[str]:
         sizes = [f"{count} for {listing(who)}" for count, who in counts.items()]
         adaptive = any("stopping" in runs.variant for group in groups.values() for runs in group)
         notes.append(
-            f"Run counts are unequal{', as runs=auto intends' * adaptive}: {listing(sizes, '; ')}. "
+            f"Run counts are unequal{', as runs=auto intends' if adaptive else ''}: {listing(sizes, '; ')}. "
             "Every run is used. Shares are averages, and U-scores are scaled as if each variant had the "
             "smallest count."
         )

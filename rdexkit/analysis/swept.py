@@ -1,7 +1,7 @@
 """The share against a swept number: a parameter of the algorithm, the dimension or the budget."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,8 +14,11 @@ from rdexkit.analysis.verdicts import share_estimate
 from rdexkit.core.runs import Runs
 
 _CONDITION_KEYS = ("problem.dim", "budget")
-_RUN_KEYS = ("problem", "budget", "seed", "runs", "max_runs", "margin", "store", "workers", "label", "hydra")
-"""Overrides that leave the algorithm as it is."""
+RUN_KEYS = (
+    *("problem", "runs", "seed", "budget", "store", "workers", "plugins", "label", "against", "dry_run"),
+    *("margin", "max_runs", "budget_per_dim", "run_timeout", "record", "hydra"),
+)
+"""Overrides that leave the algorithm as it is. The config's own list would bring Hydra into every report."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,13 @@ def swept_values(runs: Runs) -> dict[str, Any]:
 
 
 def _shapes_algorithm(key: str) -> bool:
-    return key.replace("/", ".").partition(".")[0] not in _RUN_KEYS
+    return key.replace("/", ".").partition(".")[0] not in RUN_KEYS
+
+
+def other_overrides(variant: Mapping[str, Any], keys: Collection[str]) -> tuple[str, ...]:
+    """Return a variant's overrides of the algorithm, apart from those of these keys."""
+    overrides = {line.lstrip("+").partition("=")[0]: line for line in variant.get("overrides", ())}
+    return tuple(sorted(x for key, x in overrides.items() if _shapes_algorithm(key) and key not in keys))
 
 
 def swept(met: Mapping[str, Meetings], baseline: str, effects: Sequence[Effect]) -> Swept:
@@ -80,7 +89,7 @@ def _varied_conditions(baseline: Sequence[Runs]) -> list[str]:
     """A budget that merely follows the problem or the dimension was not swept."""
     sizes = {(runs.problem, runs.dim, runs.budget) for runs in baseline}
     budgets, dims, problems = (len({size[:end] for size in sizes}) for end in (3, 2, 1))
-    return ["problem.dim"] * (dims > problems) + ["budget"] * (budgets > dims)
+    return [key for key, varies in (("problem.dim", dims > problems), ("budget", budgets > dims)) if varies]
 
 
 def _points(
@@ -98,10 +107,7 @@ def _points(
         kept = {name: one for name, one in group.items() if one.pool[label].problem in shared}
         runs = next(iter(kept.values())).pool[label]
         values = swept_values(runs) | dict(zip(keys, conditions, strict=True))
-        overrides = {line.lstrip("+").partition("=")[0]: line for line in runs.variant.get("overrides", ())}
-        fixed = tuple(
-            sorted(x for key, x in overrides.items() if _shapes_algorithm(key) and key not in values)
-        )
+        fixed = other_overrides(runs.variant, values)
         is_whole = len(by_conditions) == 1 or label == baseline
         points.append(
             SweptPoint(label, values, overall if is_whole else share_estimate(kept, label, baseline), fixed)

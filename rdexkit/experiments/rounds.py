@@ -20,8 +20,8 @@ from rdexkit.core.plurals import counted
 from rdexkit.experiments.baselines import require_baseline, require_same_conditions, stored_baseline
 from rdexkit.experiments.console import describe_standings
 from rdexkit.experiments.execute import Runner, begin, conclude
-from rdexkit.experiments.jobs import Failure, Outcome, Standing
-from rdexkit.experiments.planning import Plan, Planner, Request
+from rdexkit.experiments.jobs import Failure, Outcome, Request, Standing
+from rdexkit.experiments.planning import Plan, Planner
 from rdexkit.parallel.progress import ProgressBar
 from rdexkit.results.labels import Conditions, Entry
 from rdexkit.results.schema import to_json

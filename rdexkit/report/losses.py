@@ -99,13 +99,22 @@ def _telling(pool: Mapping[str, Runs]) -> list[Series]:
         (series for series in both if series.chart().lines), key=lambda series: -series.contrast()
     )
     firsts = {series.key.partition(".")[0]: series.name for series in reversed(ranked)}
-    wanted = [firsts[name] for name in RECORDERS if name in firsts] + [series.name for series in ranked]
+    wanted = [firsts[name] for name in _recorders(*pool.values()) if name in firsts] + [
+        series.name for series in ranked
+    ]
     kept = list(dict.fromkeys(wanted))[:MOST_RECORDS]
     return [series for series in ranked if series.name in kept]
 
 
+def _recorders(*sides: Runs) -> list[str]:
+    """Return those that the sweeps asked for, which may be the user's own, and then the shipped ones."""
+    asked = (runs.variant.get("config", {}).get("record") or () for runs in sides)
+    return [*(name for names in asked for name in ([names] if isinstance(names, str) else names)), *RECORDERS]
+
+
 def _has_records(runs: Runs) -> bool:
-    return any(key.partition(".")[0] in RECORDERS for run in runs.telemetry for key in run)
+    recorders = _recorders(runs)
+    return any(key.partition(".")[0] in recorders for run in runs.telemetry for key in run)
 
 
 def _can_record(runs: Runs) -> bool:
@@ -123,7 +132,13 @@ def _commands(bare: Sequence[Runs], comparison: Comparison) -> list[str]:
             words = []
         if not words:
             return []
-        replaced = ("runs", "record", "problem.id") if _number(runs.problem) else ("runs", "record")
+        replaced = [
+            "runs",
+            "max_runs",
+            "margin",
+            "record",
+            *(["problem.id"] if _number(runs.problem) else []),
+        ]
         wanted[tuple(word for word in words if word.lstrip("+").partition("=")[0] not in replaced)].append(
             runs
         )

@@ -112,10 +112,10 @@ def family(comparison: Comparison) -> str:
     tried, baseline = comparison.family, comparison.baseline
     if tried.size == 1:
         return f"The family of tests is one variant, {tried.labels[0]}, so the verdict needs no correction."
-    text = f"{counted(len(tried.labels), 'variant')} that this report compares with {baseline}"
+    text = f"every variant that this report compares with {baseline}"
     if tried.earlier_versions:
         text += f", and {counted(tried.earlier_versions, 'earlier version')} under the same labels"
-    return f"The verdicts are corrected (Holm) for a family of {tried.size}: the {text}."
+    return f"The verdicts are corrected (Holm) for a family of {tried.size}: {text}."
 
 
 def best_trial(tuning: Tuning) -> str:
@@ -142,7 +142,7 @@ def short(label: str) -> str:
 
 
 def _taken(effect: Effect) -> str:
-    return f"{effect.share.value:.1f}% of the {'accuracy ' * effect.accuracy_only}points"
+    return f"{effect.share.value:.1f}% of the {'accuracy ' if effect.accuracy_only else ''}points"
 
 
 def _is(verdict: str, count: int) -> str:
@@ -175,7 +175,7 @@ def reading(comparison: Comparison) -> str:
     """A sentence for each departure from the default reading, each after a space."""
     raw = " Values are compared raw: rounding noise breaks ties."
     f_only = " The target, the time to it, the AUC and the tests of final f use f alone, feasible or not."
-    return raw * comparison.raw + f_only * comparison.f_only
+    return (raw if comparison.raw else "") + (f_only if comparison.f_only else "")
 
 
 def remarks(comparison: Comparison) -> list[str]:
@@ -229,10 +229,8 @@ def references(comparison: Comparison) -> str:
     found = [name for name, reference in comparison.references.items() if not reference.is_known]
     if len(found) == len(comparison.references):
         return "Targets lie above the best feasible f of these runs, since no optimum is given."
-    where = f" On {listing(found)} there is none, and the best feasible f of these runs stands in." * bool(
-        found
-    )
-    return f"Targets lie above the optimum or best known value.{where}"
+    where = f" On {listing(found)} there is none, and the best feasible f of these runs stands in."
+    return f"Targets lie above the optimum or best known value.{where if found else ''}"
 
 
 def ranks_caption(comparison: Comparison) -> str:

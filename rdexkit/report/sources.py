@@ -45,7 +45,7 @@ def flags(**options: object) -> list[str]:
     for key, chosen in options.items():
         flag = f"--{key.replace('_', '-')}"
         if isinstance(chosen, bool):
-            arguments += [flag] * chosen
+            arguments += [flag] if chosen else []
         elif chosen is not None:
             for value in map(str, chosen if isinstance(chosen, list | tuple) else [chosen]):
                 arguments += [f"{flag}={value}"] if value.startswith("-") else [flag, value]

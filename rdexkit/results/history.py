@@ -91,7 +91,7 @@ class _Past:
     def completed(self, entry: Entry) -> Entry:
         last = self._details(entry.variant)
         adding = [self._details(use.variant) for use in self._adding[entry.label, entry.conditions]]
-        details = {key: value for key, value in last.items() if key != "stopping"} | self._design(entry)
+        details = {key: value for key, value in last.items() if key != "stopping"} | self._design(entry, last)
         if any("stopping" in use for use in adding):
             details["stopping"] = self._rules[entry.label]
         commands = list(dict.fromkeys(use["command"] for use in [*adding, last] if use.get("command")))
@@ -120,17 +120,21 @@ class _Past:
                 unclaimed.difference_update(use.keys)
         return adding
 
-    def _design(self, entry: Entry) -> Details:
-        """A variant keeps its place in a study or a sweep when it is later run alone."""
+    def _design(self, entry: Entry, last: Details) -> Details:
+        """A variant keeps its place in a study or a sweep when it is later run alone, or in another."""
         kept: Details = {}
+        crossing = last
         for use in self._own_uses(entry):
             details = self._details(use.variant)
             for key in ("factors", "swept"):
                 if details.get(key) and not details[key].keys() < kept.get(key, {}).keys():
                     kept[key] = details[key]
+                    crossing = details if key == "factors" else crossing
             if details.get("study"):
                 kept.pop("baseline", None)
                 kept |= {key: details[key] for key in ("study", "baseline") if key in details}
+        if len(crossing.get("factors") or ()) > 1 and crossing != last:
+            kept["crossed_in"] = {key: crossing[key] for key in ("study", "overrides") if key in crossing}
         return kept
 
     def _earlier_versions(self, entry: Entry) -> int:

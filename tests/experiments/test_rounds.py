@@ -147,7 +147,7 @@ def test_ideas_tried_in_turn_are_one_family(study, store, capsys):
     assert "allow for all 3 variants that this store has tried" in capsys.readouterr().err
     report = build(store)
     assert report.to_dict()["effects"]["poor"]["p_holm"] == pytest.approx(3 * alone.p_holm)
-    assert "a family of 3: the 3 variants that this report compares with base" in report.summary()
+    assert "a family of 3: every variant that this report compares with base" in report.summary()
     assert "do not allow for 2 variants that --label" in build(store, label=["base", "poor"]).summary()
     assert judged(store)["other seed"] == judged(together)["other seed"]
 
@@ -174,7 +174,7 @@ def test_a_factorial_study_goes_on_for_its_factors(store):
     fixed = [replace(runs, variant={"factors": runs.variant["factors"]}) for runs in stopped]
     for ours, theirs in zip(compare(stopped).factors, compare(fixed).factors, strict=True):
         assert ours.estimate.p == pytest.approx(min(theirs.estimate.p / 0.9, 1))
-    sweep(store, job("large strong", PROBLEMS, "budget=400", *WANDERING, "runs=2"))
+    sweep(store, job("small strong", PROBLEMS, "budget=400", "runs=2", study="later", baseline=True))
     assert compare(load(store).runs()).factors == compare(stopped).factors
 
 

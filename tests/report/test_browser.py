@@ -44,6 +44,11 @@ def page(browser, address):
     assert requests == [address]
 
 
+def test_a_loss_is_drawn_with_its_baseline_alone(page):
+    lines = page.locator("#loss-0-0 figure").first.locator("path > title").all_text_contents()
+    assert lines == [AWKWARD[0], AWKWARD[2]]
+
+
 def test_tables_sort(page):
     def column(number):
         return page.locator(f"#table-effects tbody td:nth-child({number})").all_text_contents()

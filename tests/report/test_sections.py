@@ -7,14 +7,16 @@ from functools import partial
 import numpy as np
 import pytest
 
+from rdexkit.analysis import swept
 from rdexkit.analysis.factors import Interaction
+from rdexkit.config import checking
 from rdexkit.report import Section, build, sentences
 from rdexkit.report.figures.interactions import interaction_plots
 from rdexkit.report.table import Column, Table
 from tests.analysis.traces import falling
 from tests.report.studies import crossed, study
 
-COMMAND = "rdexkit run -m repair=a,b runs=auto 'problem.id=[1,2,3,4,5]' store=mine"
+COMMAND = "rdexkit run -m repair=a,b runs=auto max_runs=10 'problem.id=[1,2,3,4,5]' store=mine"
 
 
 def losing(records=lambda label: {}, **variant):
@@ -88,6 +90,31 @@ def test_an_interaction_plot_has_the_share_of_each_cell():
 def test_a_missing_cell_is_a_gap():
     (plot,) = build(crossed()[:-3]).to_dict()["interactions"]
     assert plot["lines"]["clip"][-1] is None
+
+
+def test_cells_with_other_settings_are_not_mixed_into_a_design():
+    strangers = [
+        replace(
+            runs,
+            label=f"other {runs.label}",
+            fun=runs.fun + 50,
+            variant=runs.variant | {"overrides": ["population.size=9"]},
+        )
+        for runs in crossed()[-3:]
+    ]
+    assert build(crossed() + strangers).comparison.factors == build(crossed()).comparison.factors
+    assert set(swept.RUN_KEYS) >= set(checking.RUN_KEYS)
+
+
+def test_the_rank_diagram_shows_long_labels_whole():
+    labels = [
+        " ".join(f"constraint_handler.weight_{key}=0.{i}234567890123456" for key in "abcd") for i in range(3)
+    ]
+    figure = build(study(labels)).figure("critical_difference_final_quality")
+    figure.draw_without_rendering()
+    for text in figure.axes[0].texts:
+        assert text.get_text().count("weight_") == 4
+        assert all(figure.bbox.contains(*corner) for corner in text.get_window_extent().corners())
 
 
 def test_a_further_section_reaches_every_form_of_the_report(tmp_path):

@@ -43,7 +43,7 @@ def sweep_figures(comparison: Comparison) -> Makers:
             swept.share_map, comparison, one
         )
     for number, tuning in enumerate(comparison.tunings, 1):
-        suffix = f"_{number}" * (number > 1)
+        suffix = f"_{number}" if number > 1 else ""
         found[f"tuning_history{suffix}"] = partial(swept.history, tuning)
         if tuning.importance:
             found[f"tuning_importance{suffix}"] = partial(swept.importance, tuning)

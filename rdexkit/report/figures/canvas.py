@@ -59,13 +59,13 @@ class Plot(Figure):
         return text.getvalue()[text.getvalue().index("<svg") :]
 
 
-def wrapped(label: str, width: int = 40) -> str:
+def wrapped(label: str, width: int = 40, most_lines: int = 4) -> str:
     """Wrap at the joints of a label. Of a very long one keep both ends, since labels often share a start."""
     lines = [""]
     for piece in _pieces(printable(short(label)), width):
         fits = len((lines[-1] + piece).rstrip()) <= width
         lines[-1:] = [lines[-1] + piece] if fits else [lines[-1].rstrip(), piece]
-    return "\n".join(lines if len(lines) <= 4 else [*lines[:2], "…", lines[-1]])
+    return "\n".join(lines if len(lines) <= most_lines else [*lines[: most_lines - 2], "…", lines[-1]])
 
 
 def _pieces(label: str, width: int) -> Iterator[str]:

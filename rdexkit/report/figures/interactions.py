@@ -24,12 +24,10 @@ def interaction_plots(
     rows = -(-len(panels) // columns)
     legends = [[wrapped(str(level), 22) for level in panel.lines] for panel in panels]
     height = 2.5 + max(row_height(names) * math.ceil(len(names) / 2) for names in legends)
-    figure = Plot(
-        (WIDTH / 2 if narrow else WIDTH * (0.7 if columns == 1 else 1), rows * height), layout="constrained"
-    )
+    figure = Plot((WIDTH / 2 if narrow else WIDTH, rows * height), layout="constrained")
     for index, (panel, names) in enumerate(zip(panels, legends, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1, sharey=next(iter(figure.axes), None))
-        _draw(axes, panel)
+        _draw(axes, panel, 44 if narrow else 88 // columns)
         axes.set(xlabel=wrapped(panel.across, 44), ylabel="" if index % columns else wrapped(quantity, 34))
         title = wrapped(panel.by + (f" ({panel.note})" if panel.note else ""), 48)
         legend = axes.legend(
@@ -45,7 +43,8 @@ def interaction_plots(
     return figure
 
 
-def _draw(axes: Axes, panel: Interaction) -> None:
+def _draw(axes: Axes, panel: Interaction, width: int) -> None:
+    """`width` is the number of characters that fit across."""
     is_numeric = all(map(is_number, panel.levels))
     places = np.array(panel.levels, float) if is_numeric else np.arange(len(panel.levels), dtype=float)
     for index, line in enumerate(panel.lines.values()):
@@ -61,6 +60,9 @@ def _draw(axes: Axes, panel: Interaction) -> None:
     if is_numeric:
         number_axis(axes, places.tolist(), 5)
         return
-    names = [wrapped(str(level), max(44 // len(places), 12)) for level in panel.levels]
-    axes.set_xticks(places, names, rotation=90 * (len(places) > 4))
+    upright = width // len(places) < 11 and max(len(str(level)) for level in panel.levels) > width // len(
+        places
+    )
+    names = [wrapped(str(level), 18 if upright else width // len(places)) for level in panel.levels]
+    axes.set_xticks(places, names, rotation=90 if upright else 0)
     axes.set_xlim(-0.4, len(places) - 0.6)

@@ -30,9 +30,10 @@ def critical_difference(comparison: Comparison, measure: str, *, narrow: bool = 
     order = sorted(range(count), key=test.ranks.__getitem__)
     ranked = [(test.ranks[index], comparison.labels_with(measure)[index]) for index in order]
     bars = cliques(order, partial(test.differ, post_hoc=comparison.post_hoc))
-    names = [wrapped(label, 24) for _, label in ranked]
+    names = [wrapped(f"{label} ({rank:.2f})", 28, most_lines=12) for rank, label in ranked]
     # Vertical positions are in inches below the axis.
     top, line_height = 0.17 + 0.06 * len(bars), 1.25 * row_height(names) - 0.08
+    top = max(top, line_height / 2 - 0.15)
     on_the_left = count if narrow else (count + 1) // 2
     depth = top + line_height * (on_the_left - 0.4)
     figure = Plot((WIDTH / 2 if narrow else WIDTH, depth + 0.6))
@@ -43,9 +44,8 @@ def critical_difference(comparison: Comparison, measure: str, *, narrow: bool = 
         y = top + line_height * (index if left else count - 1 - index)
         end, gap = (1 - margin, -margin / 3) if left else (count + margin, margin / 3)
         axes.plot([rank, rank, end], [0, y, y], color="#8a929c", linewidth=0.6, clip_on=False)
-        text = f"{name} ({rank:.2f})"
         colour = "black" if label == comparison.baseline else "#444b54"
-        axes.text(end + gap, y, text, ha="right" if left else "left", va="center", color=colour)
+        axes.text(end + gap, y, name, ha="right" if left else "left", va="center", color=colour)
     for index, members in enumerate(bars):
         dots = [test.ranks[member] for member in members]
         axes.plot(dots, [0.08 + 0.06 * index] * len(dots), "o-", color=style.LINES[1], ms=3, clip_on=False)

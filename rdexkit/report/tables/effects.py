@@ -53,10 +53,9 @@ def _effects(comparison: Comparison) -> Table:
     brief[2] = replace(brief[2], style=lambda p: "<0.001" if p < 0.001 else f"{p:.3f}")
     brief[4:6] = (replace(column, style=lambda value: f"{value[0]:.1f}") for column in brief[4:6])
     brief[6] = replace(brief[6], missing="too few")
-    few = " Too few: the runs are too few for any win or loss." * any(row[6] is None for row in rows)
-    return replace(
-        table, printed=replace(table, caption=caption + few, columns=brief, rows=[r[:8] for r in rows])
-    )
+    few = " Too few: the runs are too few for any win or loss."
+    caption += few if any(row[6] is None for row in rows) else ""
+    return replace(table, printed=replace(table, caption=caption, columns=brief, rows=[r[:8] for r in rows]))
 
 
 def _factors(comparison: Comparison) -> Table:
@@ -82,7 +81,7 @@ def _factors(comparison: Comparison) -> Table:
         "number of rows (Holm)."
     )
     if any(effect.sequential for effect in comparison.effects):
-        caption += " Both are widened for the stopping of runs=auto."
+        caption += " Both allow for the stopping of runs=auto."
     return Table("factors", "Main effects and interactions", caption, columns, rows)
 
 

@@ -26,5 +26,5 @@ def swept_tables(comparison: Comparison) -> Iterator[Table]:
         columns += [Column(key, sentences.swept_value) for key in keys]
         rows = [[trial.number, trial.share, *map(trial.values.get, keys)] for trial in tuning.trials]
         caption = f"Each trial's share against {tuning.against}, in percent. {sentences.BEST_TRIAL}"
-        suffix = f"_{number}" * (number > 1)
+        suffix = f"_{number}" if number > 1 else ""
         yield Table(f"tuning_trials{suffix}", f"Trials of {tuning.name}", caption, columns, rows)
