@@ -8,11 +8,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rdexkit.core.errors import InputError
 from rdexkit.core.problem import Problem
-from rdexkit.problems.data.official import OfficialData
+
+if TYPE_CHECKING:
+    from rdexkit.problems.data.official import OfficialData
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Suite:
     """What is known of a problem from its number. With these, others' results on the suite can be read."""
     published_budget: int | None = None
     """The budget of published results, where neither `Facts.budget` nor 20,000·D gives it."""
-    data: OfficialData | None = None
+    data: "OfficialData | None" = None
     """The organisers' files, for `rdexkit data`."""
 
 
@@ -89,6 +91,6 @@ def register_suite(suite: Suite) -> None:
     SUITES[suite.name] = suite
 
 
-def official_data() -> dict[str, OfficialData]:
+def official_data() -> dict[str, "OfficialData"]:
     """Return the data of each suite that has some, by the suite's name."""
     return {name: suite.data for name, suite in sorted(SUITES.items()) if suite.data}

@@ -3,6 +3,9 @@ import pytest
 from rdexkit.config import compose
 from rdexkit.config.problems import build_problems, default_node, split_problems
 from rdexkit.core.errors import InputError
+from rdexkit.problems import FunctionProblem
+from rdexkit.problems.suites import SUITES, Facts, Numbering, Suite
+from rdexkit.results import read_finals
 
 DESIGNS = """
 from rdexkit.problems import FunctionProblem
@@ -141,3 +144,24 @@ def test_an_id_is_a_number_or_a_name(suite, name, count):
 @pytest.mark.parametrize("name", ["cec2006", "cec2017", "cec2020", "coco", "own", "pymoo"])
 def test_a_released_config_file_says_what_its_suite_does(name):
     assert compose([f"problem={name}"])["problem"] == default_node(name)
+
+
+def test_one_description_gives_a_suite_its_config_its_facts_and_its_tables(monkeypatch, tmp_path):
+    def ramp(id, width):
+        return FunctionProblem(lambda x: x[0], [(0, width)], name=f"T{id:02}")
+
+    numbering, known = Numbering("Toy", "T", 2), Facts("toy", 1, 3, 0)
+    toy = Suite(
+        name="toy",
+        summary="",
+        build=ramp,
+        settings={"width": 1},
+        numbering=numbering,
+        facts=lambda _: known,
+        published_budget=50,
+    )
+    monkeypatch.setitem(SUITES, "toy", toy)
+    assert [(p.name, p.upper[0]) for p in build("problem=toy", "problem.width=4")] == [("T01", 4), ("T02", 4)]
+    (tmp_path / "theirs.csv").write_text("problem,f,mean violation\n2,0.5,2\n")
+    (runs,) = read_finals(tmp_path / "theirs.csv", suite="toy")
+    assert (runs.problem, runs.dim, runs.budget, runs.violation[0, 0]) == ("T02", 1, 50, 6)

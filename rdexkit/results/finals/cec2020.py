@@ -105,9 +105,9 @@ def _by_problem(entry: list[Member]) -> list[dict[str, Member]]:
         files[holds] = member
     for files in problems.values():
         if len(files) == 1 and "both" not in files:
-            ((holds, member),) = files.items()
+            (member,) = files.values()
             raise InputError(
-                f"{member.name} lacks its partner, which ends in {'_CV' if holds == 'f' else '_F'}. "
+                f"{member.name} lacks its partner, which ends in {'_CV' if 'f' in files else '_F'}. "
                 "Put both in one folder, and give the folder."
             )
     return list(problems.values())
