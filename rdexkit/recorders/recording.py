@@ -52,6 +52,8 @@ class Recording:
 
     def telemetry(self) -> dict[str, FloatArray]:
         """Return each record: (samples,) for numbers, and (samples, length) for vectors."""
+        if not self._samples:  # No generation has ended.
+            return {name: np.empty(0) for name in self.recorders}
         keys = dict.fromkeys(key for sample in self._samples for key in sample)
         return {key: _stack([sample.get(key) for sample in self._samples]) for key in keys}
 

@@ -1,5 +1,7 @@
 """The built-in recorders. A share is taken over all trials since the last record, and is NaN without any."""
 
+import math
+
 import numpy as np
 
 from rdexkit.compiled import kernel
@@ -19,8 +21,9 @@ class Diversity(Recorder):
     """
 
     def record(self, trials: Trials, state: State) -> Reading:
-        x = _in_widths(state.front.x - state.front.x[0], state)
-        return np.sqrt(x.var(axis=0).mean())
+        x = state.front.x
+        x = x - x[0]  # So that equal points give exactly 0.
+        return math.sqrt(_mean_squares(x - x.sum(axis=0) / len(x), state).sum() / len(x))
 
 
 @register("constraints")
@@ -34,7 +37,7 @@ class Constraints(Recorder):
     def record(self, trials: Trials, state: State) -> Reading:
         excess = state.front.excess(state.tolerance)
         excess[np.isnan(excess)] = np.inf
-        return {"violation": _median(excess), "satisfied": (excess == 0).mean(axis=0)}
+        return {"violation": _median(excess), "satisfied": (excess == 0).sum(axis=0) / len(excess)}
 
 
 @register("success")
@@ -48,7 +51,7 @@ class Success(Recorder):
         _count_by_branch(trials.branch, trials.accepted, self.made, self.won)
 
     def record(self, trials: Trials, state: State) -> Reading:
-        reading = {"share": _share(self.made, self.made.sum()), "rate": _share(self.won, self.made)}
+        reading = {"share": self.made / self.made.sum(), "rate": list(map(_share, self.won, self.made))}
         self.start(state)
         return reading
 
@@ -69,7 +72,7 @@ class Steps(Recorder):
         self.repaired += trials.repaired or 0
 
     def record(self, trials: Trials, state: State) -> Reading:
-        length = np.sqrt(np.square(_in_widths(trials.x - trials.parents.x, state)).mean(axis=1))
+        length = np.sqrt(_mean_squares(trials.x - trials.parents.x, state))
         repaired = _share(self.repaired, self.made)
         self.start(state)
         return {"tried": _median(length), "accepted": _median(length[trials.accepted]), "repaired": repaired}
@@ -92,12 +95,14 @@ class Decisions(Recorder):
         _count_concessions(trials.parents.values, trials.points.values, accepted, self.counts)
 
     def record(self, trials: Trials, state: State) -> Reading:
-        accepted = self.counts[0]
-        shares = _share(self.counts, np.array([self.compared, accepted, accepted, accepted]))
+        compared, (accepted, worse, greater, lost) = self.compared, self.counts.tolist()
         self.start(state)
-        return dict(
-            zip(("accepted", "worse_f", "greater_violation", "lost_feasibility"), shares, strict=True)
-        )
+        return {
+            "accepted": _share(accepted, compared),
+            "worse_f": _share(worse, accepted),
+            "greater_violation": _share(greater, accepted),
+            "lost_feasibility": _share(lost, accepted),
+        }
 
 
 # The two kernels run after every generation, where NumPy's calls alone would add a third to a run's time.
@@ -123,11 +128,11 @@ def _count_concessions(old: FloatArray, new: FloatArray, accepted: BoolArray, co
             counts[3] += greater and old[i, REPORTED] == 0
 
 
-def _in_widths(differences: FloatArray, state: State) -> FloatArray:
-    """Divide by the box's widths, and leave out the variables that are fixed."""
+def _mean_squares(differences: FloatArray, state: State) -> FloatArray:
+    """Return each row's mean square in widths of the box, over the variables that are not fixed."""
     width = state.upper - state.lower
-    free = width > 0
-    return differences[:, free] / width[free] if free.any() else differences
+    scaled = differences / np.where(width > 0, width, 1.0)
+    return np.asarray(np.vecdot(scaled, scaled) / max(np.count_nonzero(width), 1))
 
 
 def _median(values: FloatArray) -> FloatArray:
@@ -138,6 +143,5 @@ def _median(values: FloatArray) -> FloatArray:
     return np.asarray(ordered[(len(values) - 1) // 2] / 2 + ordered[len(values) // 2] / 2)
 
 
-def _share(part: FloatArray | int, whole: FloatArray | int) -> FloatArray:
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.divide(part, whole))
+def _share(part: float, whole: float) -> float:
+    return part / whole if whole else math.nan
