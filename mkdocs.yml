@@ -24,6 +24,7 @@ nav:
       - Load stored runs: store.md
       - Write a larger handler: handlers.md
       - Test a component: testing.md
+      - Watch a run: watching.md
       - Use other solvers: solvers.md
       - Import and export results: competition.md
       - Contribute: contributing.md

@@ -1,6 +1,7 @@
 from . import analysis as analysis
 from . import config as config
 from . import experiments as experiments
+from . import picture as picture
 from . import problems as problems
 from . import report as report
 from . import reproduce as reproduce

@@ -17,6 +17,7 @@ COMMANDS = {
     "replay": ("replay", "do one run of a sweep again, with recorders or under the debugger"),
     "bundle": ("bundle", "pack a study or a design into one file, for referees"),
     "verify": ("verify", "check a bundle, and do a sample of its runs again"),
+    "picture": ("picture", "draw runs over two variables, as a figure or an animation"),
     "list": ("listing", "list the algorithms, components and studies"),
     "check": ("check", "property-test a component against its kind's contract"),
     "data": ("data", "fetch or import the official data of CEC 2017 and CEC 2020"),
