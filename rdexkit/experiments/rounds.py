@@ -50,7 +50,8 @@ class SweepInRounds:
         )
 
     def execute(self, runner: Runner, *, quiet: bool = False) -> Outcome:
-        store, failures, computed, number = self._planner.store, dict[str, Failure](), 0, 0
+        store, failures = self._planner.store, dict[str, Failure]()
+        computed = replayed = number = 0
         begin(self.longest, runner)
         if not quiet:
             print(self.describe(), file=sys.stderr, flush=True)
@@ -63,7 +64,7 @@ class SweepInRounds:
                 bar.heading = Text(describe_standings(before, drawn=True), no_wrap=True, overflow="crop")
                 bar.expect(len(work.missing), work.seconds)
                 outcome = conclude(work, runner.run(store, work.missing, bar))
-                computed += outcome.computed
+                computed, replayed = computed + outcome.computed, replayed + outcome.replayed
                 failures |= {failure.key: failure for failure in outcome.failures}
                 for study in self._studies:
                     study.end_round(work, set(failures))
@@ -75,8 +76,8 @@ class SweepInRounds:
                 bar.say(note)
         work = self._next_plan()
         outcome = conclude(work, failures.values())
-        verdicts = tuple(self._standings())
-        return replace(outcome, computed=computed, reused=max(work.stored - computed, 0), verdicts=verdicts)
+        reused, verdicts = max(work.stored - computed, 0), tuple(self._standings())
+        return replace(outcome, computed=computed, reused=reused, verdicts=verdicts, replayed=replayed)
 
     def _next_plan(self) -> Plan:
         counts = {place: count for study in self._studies for place, count in study.counts().items()}

@@ -16,6 +16,7 @@ from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.files import write_atomically
 from rdexkit.core.runs import Runs
 from rdexkit.report import numbers, sentences, sources, terminal
+from rdexkit.report.design import with_design
 from rdexkit.report.losses import Loss, losses
 from rdexkit.report.naming import naming
 from rdexkit.report.section import Section
@@ -212,7 +213,7 @@ def build(
         comparison = replace(comparison, effects=effects)
     by_path = all(isinstance(item, str | os.PathLike) for item in given)
     command = shlex.join(["rdexkit", "report", *map(os.fspath, given), *flags]) if by_path else ""
-    return Report(comparison, notes, command, log_evaluations=log_evaluations)
+    return with_design(Report(comparison, notes, command, log_evaluations=log_evaluations))
 
 
 def _gathered(given: list[Any], selection: Selection) -> tuple[list[Runs], list[str]]:

@@ -1,10 +1,10 @@
 """An ablation path as a table and a figure."""
 
 from rdexkit.analysis.path import AblationPath
+from rdexkit.core.columns import printable
 from rdexkit.report import style
 from rdexkit.report.figures import WIDTH, Plot, styled
 from rdexkit.report.table import Column, Table
-from rdexkit.report.terminal import printable
 
 
 def path_table(path: AblationPath) -> Table:

@@ -201,6 +201,13 @@ def remarks(comparison: Comparison) -> list[str]:
             "U-scores, time to target, AUC, ECDFs, expected running times and curves. Their shares count "
             "accuracy points alone. If the values were rounded, the rounding can decide a meeting."
         )
+    if comparison.effects and (
+        cut := {r.label: None for r in everything if r.variant.get("unfinished_runs")}
+    ):
+        notes.append(
+            f"The figures of {listing(cut)} rest on the runs that finished. If the others crashed or hung, "
+            "they are flattered, and so are the verdicts."
+        )
     if same := [effect.label for effect in comparison.effects if effect.identical]:
         notes.append(f"Every trace is identical to that of {comparison.baseline} for {listing(same)}.")
     if comparison.f_only and any("source" in runs.variant for runs in everything):

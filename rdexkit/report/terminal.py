@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from rdexkit.analysis.tuning import Tuning
+from rdexkit.core.columns import aligned
+from rdexkit.core.columns import printable as printable
 from rdexkit.core.plurals import counted
 from rdexkit.report import sentences
 
@@ -77,11 +79,6 @@ def _ranking(title: str, totals: Mapping[str, float], number: str = ",.1f", *, s
     return _wrapped(f"{title}: {leaders}{'; ...' if len(best) > 4 else ''}", "  ")
 
 
-def printable(text: str) -> str:
-    """Keep control characters in a label from steering a terminal, or spoiling a figure."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
 def _wrapped(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(
         printable(text), WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
@@ -89,9 +86,4 @@ def _wrapped(text: str, indent: str = "") -> list[str]:
 
 
 def _aligned(table: list[list[str]]) -> list[str]:
-    rows = [[printable(cell) for cell in row] for row in table]
-    first, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return [
-        "  ".join([label.ljust(first), *map(str.rjust, numbers, widths), verdict])
-        for label, *numbers, verdict in rows
-    ]
+    return aligned(table, left=(0, len(table[0]) - 1)).split("\n")

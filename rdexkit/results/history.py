@@ -99,6 +99,8 @@ class _Past:
             details["commands"] = commands
         if count := self._earlier_versions(entry):
             details["earlier_versions"] = count
+        if count := len({key for use in self._own_uses(entry) for key in use.keys}.difference(entry.keys)):
+            details["unfinished_runs"] = count
         if "tuning" in last:
             details["tuning"] = last["tuning"] | self._baseline_then(entry, last["tuning"].get("against"))
         elif repeated := self._repeated_trials(entry):

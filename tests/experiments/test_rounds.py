@@ -134,6 +134,7 @@ def test_auto_takes_over_from_a_fixed_sweep_that_was_given_up(copied):
     )
     assert in_rounds(copied, auto("poor 2", *WANDERING, against="base")).computed <= 8
     assert rules(copied)["poor 2"]["baseline"] == "base"
+    assert any("poor 2 rest on the runs that finished" in note for note in build(copied).notes)
 
 
 def test_ideas_tried_in_turn_are_one_family(study, store, capsys):

@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.columns import printable
 from rdexkit.report import style
 from rdexkit.report.sentences import short
-from rdexkit.report.terminal import printable
 
 WIDTH = 7.0
 """Inches: the full width of a two-column paper."""
