@@ -37,6 +37,7 @@ class Breeder:
         self._perturbation = with_out(algorithm.perturbation, "perturb")
         self._crossover = with_out(algorithm.crossover, "cross")
         self._repair = with_out(algorithm.repair, "repair")
+        self._finishers, self.repaired = (), None  # Python reads an instance's own attributes faster.
         if any(branch.crossover or branch.repair for branch in algorithm.used_branches):
             self._finishers = tuple(
                 (
@@ -76,14 +77,11 @@ class Breeder:
             self._mutations[branch].mutate(trials.targets, trials.F, state, scratch.donors_out)
         parents = trials.parents.x
         self._perturbation.perturb(parents, state, scratch.perturbed_out)
-        if branch == MIXED and self._finishers:
-            self._finish_by_branch(batch, state)
+        if self._finishers:
+            self._finish_by_branch(batch, branch, state)
         else:
-            crossover, repair = (
-                self._finishers[branch] if self._finishers else (self._crossover, self._repair)
-            )
-            crossover.cross(scratch.perturbed, scratch.donors, trials.CR, state, batch.cross_out)
-            repair.repair(scratch.crossed, parents, state, batch.x_out)
+            self._crossover.cross(scratch.perturbed, scratch.donors, trials.CR, state, batch.cross_out)
+            self._repair.repair(scratch.crossed, parents, state, batch.x_out)
         if self.repaired is not None:
             self.repaired += _rows_outside(scratch.crossed, state.lower, state.upper)
         if not all_inside(trials.x, state.lower, state.upper):
@@ -112,8 +110,13 @@ class Breeder:
             self._mutations[number].mutate(targets, F, state, own_donors)
         sorter.collect_donors(donors)
 
-    def _finish_by_branch(self, batch: Batch, state: State) -> None:
-        """Cross and repair each branch's trials, which the sorter has just been given for their mutations."""
+    def _finish_by_branch(self, batch: Batch, branch: int, state: State) -> None:
+        """Cross and repair each branch's trials. If they are mixed, the sorter has just made their donors."""
+        if branch != MIXED:
+            (crossover, repair), trials, scratch = self._finishers[branch], batch.trials, batch.scratch
+            crossover.cross(scratch.perturbed, scratch.donors, trials.CR, state, batch.cross_out)
+            repair.repair(scratch.crossed, trials.parents.x, state, batch.x_out)
+            return
         sorter = self._sorters[len(batch.x_out)]
         for number, (perturbed, donors, CR, crossed, parents), cross_out, x_out in sorter.split_again(batch):
             crossover, repair = self._finishers[number]

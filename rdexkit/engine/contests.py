@@ -36,6 +36,7 @@ class Contests:
         A rematch has no challenged rows.
         """
         self._settled: dict[int, Trials] = {}
+        self.rematches, self.rematched = (), 0
 
     def add_rivals(self, challenge: Any, batch: Batch, state: State) -> FloatArray:
         """Return the batch's points, followed by those of the rivals."""

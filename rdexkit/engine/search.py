@@ -74,10 +74,10 @@ class Search:
 
     def receive(self, points: Population, state: State) -> None:
         """Take those points with their values."""
-        if self.phase == FIRST_POPULATION:
-            self._begin_run(points, state)
-        elif self.phase == INTERVENTIONS:
+        if self.phase == INTERVENTIONS:
             self.interventions.receive(points, state)
+        elif self.phase == FIRST_POPULATION:
+            self._begin_run(points, state)
         elif self.refinement is None:
             self._select(points, state)
         else:
@@ -111,7 +111,7 @@ class Search:
         self.successes += replace_members(self.algorithm, trials, replaced, state)
         if self._has_rematches and self._begin_rematch(trials, state):
             return
-        self.phase, self.batches_done = BATCHES, self.batches_done + 1
+        self.batches_done += 1
         if self.batches_done < len(self.generation.batches):
             state.front_order = rank(state.front, state)  # Eq. 8
         else:
@@ -162,16 +162,18 @@ class Search:
         if (x := refinement.propose(state)) is not None:
             self.phase, self._further = REFINING, x
             return
-        refined = refinement.trials
+        self.phase, refined = BATCHES, refinement.trials
         if rivals is None:
             self.batch.points_out.put(np.arange(len(refined)), refined)
         self._select(Population(refined.x, refined.values, refined.inequalities), state)
 
     def _begin_rematch(self, judged: Trials, state: State) -> bool:
         state.front_order = rank(state.front, state)
-        if (x := self.contests.rematch(judged, self.breeder, state)) is not None:
-            self.phase, self._further = REMATCH, x
-        return x is not None
+        if (x := self.contests.rematch(judged, self.breeder, state)) is None:
+            self.phase = BATCHES
+            return False
+        self.phase, self._further = REMATCH, x
+        return True
 
     def __init__(self, algorithm: Parts, state: State) -> None:
         self.algorithm, self.state = algorithm, state
@@ -184,7 +186,7 @@ class Search:
         self.refinement = None if refiner is None else Refinement(refiner)
         self._picks_survivors = defines(replacement, "choose_survivors", Replacement)
         self._has_rematches = defines(algorithm.contest, "rematch", Contest)
-        self.phase = FIRST_POPULATION
+        self.phase, self.watchers = FIRST_POPULATION, ()
         self.generation = Generation()
         self.batches_done = self.successes = 0
 
