@@ -95,11 +95,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=300)
     trials = parser.parse_args().trials
-    print("| design | false alarms | misses of an effect of 1 SD |\n|---|---|---|")
+    print("design,false alarms,misses of an effect of 1 SD")
     for design in DESIGNS:
-        rates = " | ".join(f"{miss_rate(design, shift, trials):.1f}%" for shift in (0, 1))
-        print(f"| {design.name} | {rates} |", flush=True)
-    print(f"| RDEx-CSOP against itself, 3 problems, 8 runs | {real_false_alarms(trials):.1f}% | |")
+        rates = ",".join(f"{miss_rate(design, shift, trials):.1f}" for shift in (0, 1))
+        print(f'"{design.name}",{rates}', flush=True)
+    print(f'"RDEx-CSOP against itself, 3 problems, 8 runs",{real_false_alarms(trials):.1f},')
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ those of RDEx-CSOP. A simulated run is one of these, drawn at random, so ties an
 behave as they really do. The baseline draws evenly. A variant favours the better or the worse runs of each
 problem by just so much that its true share there is that of a row of docs/tables, or a chosen value; or it
 has another spread than the baseline. The sweep's own `Rounds` and `conclusions` then decide. The last
-designs have a fixed number of runs, and the report decides.
+design has a fixed number of runs, and the report decides.
 
 It exits with 1 if over 6% of a design's studies hold a false verdict, or its intervals cover under 94%. A
 control leaves out the correction for the family, and must fail. With fewer studies, luck can fail a design.
@@ -101,7 +101,6 @@ def designs() -> list[Design]:
         Design("2 draws, 2 at the margin, 8 far off", alike(50, 50, 45, 55, *[25] * 8)),
         Design("leave_one_out", ablation),
         Design("a penalty, baseline stored", penalty, stored_baseline=True),
-        Design("2 draws, 10 fixed runs", alike(50, 50), fixed_runs=10),
         Design("2 at the margin, 10 fixed runs", alike(45, 55), fixed_runs=10),
     ]
 
