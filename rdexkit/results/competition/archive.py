@@ -22,8 +22,6 @@ MAX_FILE_BYTES = 50_000_000
 MAX_TOTAL_BYTES = 500_000_000
 MAX_LINES = 20_000
 """Also the most values on a line. A side file has up to 18,009."""
-MAX_RUNS = 500
-"""In one file. The competitions ask for 25."""
 PATIENCE = 3.0
 """Seconds of reading after which progress is shown."""
 
@@ -70,13 +68,13 @@ def members(path: Path, recognise: Recogniser = numbered_2017) -> Iterator[list[
             yield _within_limits(path, list(_in_zip(path, archive, recognise)))
 
 
-def announced(path: Path, items: Sequence[Item]) -> Iterator[Item]:
-    """Yield the items that are to be read from `path`, and show signs of life if that takes long."""
+def announced(path: Path, items: Sequence[Item], doing: str = "reading") -> Iterator[Item]:
+    """Yield the items of the work on `path`, and show signs of life if that takes long."""
     last = time.monotonic()
     for done, item in enumerate(items):
         if time.monotonic() - last >= PATIENCE:
             print(
-                f"rdexkit: reading {path.name!a}: {done} of {len(items)} done.", file=sys.stderr, flush=True
+                f"rdexkit: {doing} {path.name!a}: {done} of {len(items)} done.", file=sys.stderr, flush=True
             )
             last = time.monotonic()
         yield item

@@ -10,14 +10,12 @@ from rdexkit.core.limits import MAX_BUDGET, MAX_DIM
 from rdexkit.core.problem import default_budget
 from rdexkit.core.runs import Runs
 from rdexkit.core.tables import blaming
-from rdexkit.core.trace import CHECKPOINTS
 from rdexkit.results.competition import layouts, signed
-from rdexkit.results.competition.archive import MAX_RUNS, Member, announced, members
+from rdexkit.results.competition.archive import Member, announced, members
 
 PROBLEMS = 28
 REVISED_PROBLEMS = (9, 15, 24)
 DIM, INSTANCE, REVISION = 30, "official", "2024"
-_MAX_VALUES = (2 * MAX_RUNS + 2) * (CHECKPOINTS + 2)
 """Two series for each run, and room for evaluations and headers."""
 
 
@@ -83,7 +81,7 @@ def read(
 
 def _sheet(path: Path, files: signed.Files) -> layouts.Sheet:
     with _blaming(path, files.main):
-        sheet = layouts.arrange(files.main.numbers(most_values=_MAX_VALUES))
+        sheet = layouts.arrange(files.main.numbers())
     if not files.constraints:
         return sheet
     with _blaming(path, files.constraints):

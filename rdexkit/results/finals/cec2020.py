@@ -25,10 +25,12 @@ from rdexkit.core.errors import InputError
 from rdexkit.core.tables import Numbers, blaming
 from rdexkit.problems.facts import facts
 from rdexkit.problems.realworld.problem import CEC2020_IDS
-from rdexkit.results.competition.archive import MAX_RUNS, Member, announced, members
+from rdexkit.results.competition.archive import Member, announced, members
 from rdexkit.results.competition.names import WORKBOOK, Name2020, name_2020, numbered_2017, numbered_2020
 from rdexkit.results.finals.workbook import sheets
 
+MAX_RUNS = 500
+"""In one file. The competition asked for 25."""
 CHECKPOINTS = 10
 
 

@@ -81,6 +81,11 @@ def test_an_unclear_last_entry_is_refused_unless_other_files_settle_it(tmp_path)
     assert competition.read(tmp_path)[0].fun[0, -1] == 1e7 + 0.5
 
 
+def test_a_file_may_hold_many_runs(tmp_path):
+    (tmp_path / "X_F1.txt").write_text(("1 0 " * 501 + "\n") * 2000)
+    assert competition.read(tmp_path)[0].fun.shape == (501, 2000)
+
+
 def with_line(number, line):
     return "".join([*LINES[: number - 1], line, *LINES[number:]])
 
@@ -96,7 +101,6 @@ REFUSED = {
     r"line 4, run 2: the violation is negative": text((TABLE_2024 * [1, 1, 1, -1]).T),
     r"line 1, run 1: .*f first, then CV": text(np.abs(TABLE_2026[:, [0, 2, 1]])),
     r"3 columns.*ambiguous": text(TABLE_2024[:, :3]),
-    r"2,000 values it is past the limit": ("0 " * 2000 + "\n") * 2000,
     r"line 2001 has a comma.*ambiguous": CLEAN.replace("600000", "600,000"),
     r"line 1, column 1: '#DIV/0!'": text(TABLE_2024).replace("100.1875", "#DIV/0!", 1),
     r"no rows of numbers": "",
