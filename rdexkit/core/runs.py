@@ -30,7 +30,10 @@ class Runs:
     """Where the runs come from, as JSON data. Each key is optional.
 
     `config` (resolved), `overrides` (a list), `command`, `versions` (package to version), `study` (its name),
-    `baseline` (true for a study's baseline), `factors` (factor to level, in a product), `source` (a file).
+    `baseline` (true for a study's baseline), `factors` (factor to level, in a product), `source` (a file),
+    `problem` (its `best_known`, `family` and config `node`), `continues` (the keys of the same algorithm in
+    earlier releases). `rdexkit.load` adds what the label's past says: `stopping` (the rule, if `runs=auto`
+    added runs), `commands`, `earlier_versions`, and for tuning `repeats`.
     """
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.runs import Runs
 from rdexkit.experiments.planning import Plan
-from rdexkit.results.labels import Conditions, Entry
+from rdexkit.results.labels import Conditions, Entry, grouped
 from rdexkit.results.loading import load, read_runs
 from rdexkit.results.store import is_store
 
@@ -33,26 +33,21 @@ def stored_baseline(label: str, store: str | os.PathLike[str]) -> dict[Condition
 def require_same_conditions(baseline: str, present: set[Conditions], entries: Iterable[Entry]) -> None:
     for entry in entries:
         if entry.conditions not in present:
-            instance = f", instance {entry.instance}" if entry.instance else ""
-            revision = f", revision {entry.revision}" if entry.revision else ""
             raise InputError(
-                f"The baseline {baseline!r} has no runs on {entry.problem} with D = {entry.dim}, budget "
-                f"{entry.budget}{instance}{revision}. Run it with the same problem and budget settings first."
+                f"The baseline {baseline!r} has no runs on {entry.problem} with "
+                f"{entry.conditions.described()}. Run it with the same problem and budget settings first."
             )
 
 
 def check_baselines(work: Plan) -> None:
     """Require the runs that each job's `against` names: in the store, or among those of this sweep."""
     planned = work.all_entries
-    for label in dict.fromkeys(
-        job.config["against"] for job in work.jobs if job.config["against"] is not None
-    ):
+    against = grouped(zip(work.jobs, work.entries, strict=True), lambda pair: pair[0].config["against"])
+    for label in filter(None, against):
         present = {entry.conditions for entry in planned if entry.label == label}
         if require_baseline(label, work.store.path, (entry.label for entry in planned)):
             present |= stored_baseline(label, work.store.path).keys()
-        for job, entries in zip(work.jobs, work.entries, strict=True):
-            if job.config["against"] == label:
-                require_same_conditions(label, present, entries)
+        require_same_conditions(label, present, (entry for _, own in against[label] for entry in own))
 
 
 def print_shares(work: Plan) -> list[float]:
@@ -65,10 +60,7 @@ def print_shares(work: Plan) -> list[float]:
             theirs = stored_baseline(label, work.store.path)
             ours = [read_runs(work.store, entry) for entry in entries]
             found = share(ours, [theirs[entry.conditions] for entry in entries])
-            print(
-                f"{job.label}: {found.total:.1f}% against {label} "
-                f"(accuracy {found.accuracy:.1f}%, speed {found.speed:.1f}%)",
-                flush=True,
-            )
+            parts = f"accuracy {found.accuracy:.1f}%, speed {found.speed:.1f}%"
+            print(f"{job.label}: {found.total:.1f}% against {label} ({parts})", flush=True)
             totals.append(found.total)
     return totals

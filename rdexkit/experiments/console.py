@@ -3,16 +3,19 @@
 import math
 import re
 import sys
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from rdexkit.core.columns import aligned, printable
+from rdexkit.core.errors import RdexkitError
 from rdexkit.core.plurals import counted
 from rdexkit.experiments.jobs import Failure, Finals, Outcome, Standing
 from rdexkit.experiments.planning import Plan
 from rdexkit.parallel.progress import duration
+from rdexkit.results.labels import grouped
 
 _MAX_CAUSES = 10
 _RULER_WIDTH = 25
@@ -20,23 +23,15 @@ _RULER_WIDTH = 25
 
 def print_plan(plan: Plan) -> None:
     """Print each label's problems, its stored and missing runs, and their time on one core."""
-    seconds = {run.key: run.seconds for run in plan.missing}
-    replays = {run.key for run in plan.missing if run.is_replay}
-    keys: dict[str, set[str]] = defaultdict(set)
-    problems = defaultdict(set)
-    for entry in plan.all_entries:
-        keys[entry.label].update(entry.keys)
-        problems[entry.label].add(entry.conditions)
+    missing = {run.key: run for run in plan.missing}
     rows = [["variant", "problems", "runs", "stored", "to do", "core time"]]
-    for label, wanted in keys.items():
-        missing = [seconds[key] for key in wanted if key in seconds]
-        counts = (
-            len(problems[label]),
-            len(wanted),
-            len(wanted) - len(missing) + len(wanted & replays),
-            len(missing),
-        )
-        rows.append([label, *(f"{count:,}" for count in counts), duration(sum(missing)) if missing else "-"])
+    for label, entries in grouped(plan.all_entries, lambda entry: entry.label).items():
+        keys = {key for entry in entries for key in entry.keys}
+        to_do = [missing[key] for key in keys & missing.keys()]
+        stored = len(keys) - sum(not run.is_replay for run in to_do)
+        counts = len({entry.conditions for entry in entries}), len(keys), stored, len(to_do)
+        time = duration(sum(run.seconds for run in to_do)) if to_do else "-"
+        rows.append([label, *(f"{count:,}" for count in counts), time])
     print(aligned(rows), *plan.store.damage_notes(), sep="\n")
 
 
@@ -45,10 +40,7 @@ def print_outcome(outcome: Outcome) -> None:
     if outcome.verdicts:
         print(describe_standings(outcome.verdicts))
     else:
-        labels = defaultdict(list)
-        for finals in (finals for job in outcome.finals for finals in job):
-            labels[finals.label].append(finals)
-        for label, parts in labels.items():
+        for label, parts in grouped(chain(*outcome.finals), lambda finals: finals.label).items():
             print(_label_table(label, parts), end="\n\n")
         print("The best run is that of least violation, then least f. So its f can lie above the median.")
     replays = f" ({outcome.replayed:,} replayed for their records)" if outcome.replayed else ""
@@ -61,16 +53,15 @@ def print_outcome(outcome: Outcome) -> None:
 def describe_standings(standings: Sequence[Standing], *, drawn: bool = False) -> str:
     """Make a table for each baseline. `drawn` adds each interval as a line on a ruler from 25% to 75%."""
     tables = []
-    for baseline in dict.fromkeys(one.baseline for one in standings):
-        rows = [[f"against {baseline}", "runs", "share, %", "95% interval", "verdict"]]
-        rulers = [f"25{'50':^{_RULER_WIDTH - 4}}75"]
-        for one in (one for one in standings if one.baseline == baseline):
+    for baseline, own in grouped(standings, lambda one: one.baseline).items():
+        scale = f"25{'50':^{_RULER_WIDTH - 4}}75" if drawn else ""
+        rows = [[f"against {baseline}", "runs", "share, %", "95% interval", "verdict", scale]]
+        for one in own:
             known = not math.isnan(one.share)
             numbers = [f"{one.share:.1f}", f"[{one.low:.1f}, {one.high:.1f}]"] if known else ["-", "-"]
-            rows.append([one.label, str(one.runs), *numbers, one.verdict])
-            rulers.append(_ruler(one) if known else "")
-        if drawn:
-            rows = [[*row, ruler] for row, ruler in zip(rows, rulers, strict=True)]
+            rows.append(
+                [one.label, str(one.runs), *numbers, one.verdict, _ruler(one) if known and drawn else ""]
+            )
         tables.append(aligned(rows, left=(0, 4, 5)))
     return "\n".join(tables)
 
@@ -93,14 +84,12 @@ def _label_table(label: str, parts: list[Finals]) -> str:
         for name in titles
         if name not in varying and (value := getattr(parts[0], name))
     ]
-    revisions, alike = defaultdict(set), defaultdict(list)
-    for part in parts:
-        revisions[part.problem].add(part.revision)
-        alike[part.problem, part.revision, *(str(getattr(part, name)) for name in varying)].append(part)
+    revisions = Counter(problem for problem, _ in {(part.problem, part.revision) for part in parts})
+    alike = grouped(parts, lambda p: (p.problem, p.revision, *(str(getattr(p, name)) for name in varying)))
     measures = "runs", "best f", "median f", "mean f", "SD f", "feasible", "mean violation"
     rows = [["problem", *(titles[name] for name in varying), *measures]]
     for (problem, revision, *conditions), finals in alike.items():
-        name = f"{problem} ({revision})" if len(revisions[problem]) > 1 else problem
+        name = f"{problem} ({revision})" if revisions[problem] > 1 else problem
         rows.append([name, *conditions, *_statistics(finals)])
     return f"{printable(label)}{': ' if shared else ''}{', '.join(shared)}\n{aligned(rows)}"
 
@@ -120,11 +109,14 @@ def _statistics(parts: list[Finals]) -> list[str]:
         return [str(len(fun)), *centres, spread, f"{np.mean(violation == 0):.0%}", f"{violation.mean():.4e}"]
 
 
+def raise_for(failures: Sequence[Failure]) -> None:
+    if failures:
+        raise RdexkitError(describe_failures(failures))
+
+
 def describe_failures(failures: Sequence[Failure]) -> str:
     """Say what failed, with a line for each label and cause, and a traceback for each place that raised."""
-    causes = defaultdict(list)
-    for failure in failures:
-        causes[failure.label, failure.message].append(failure)
+    causes = grouped(failures, lambda failure: (failure.label, failure.message))
     # The frames tell faults apart. The message below them may differ from run to run.
     tracebacks = {tuple(re.findall(r'(?m)^  File ".*', one.traceback)): one.traceback for one in failures}
     lines = list(tracebacks.values())[:_MAX_CAUSES]

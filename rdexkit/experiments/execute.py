@@ -70,7 +70,7 @@ def conclude(work: Plan, failures: Iterable[Failure] = ()) -> Outcome:
     for run in work.missing:
         if run.key not in done(run.group):
             failure = known.get(run.key) or run.failure("Its job ended without a result.", kind="died")
-            failed.append(replace(failure, replay=command(run.group.entry, run.number, run.key)))
+            failed.append(replace(failure, replay=command(run.entry, run.number, run.key)))
 
     def finals(entry: Entry) -> Finals:
         done = [stored[entry.group_key][key] for key in entry.keys if key in stored[entry.group_key]]

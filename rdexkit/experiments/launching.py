@@ -6,7 +6,6 @@ import pickle
 import shutil
 import socket
 import tempfile
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -19,10 +18,11 @@ from rdexkit.core.plurals import counted
 from rdexkit.experiments.hydra_launcher import Launcher
 from rdexkit.experiments.jobs import Failure
 from rdexkit.experiments.local import LocalRunner
-from rdexkit.experiments.planning import Plan, PlannedRun, RunGroup
+from rdexkit.experiments.planning import Plan, PlannedRun
 from rdexkit.experiments.timing import TimeTrials
 from rdexkit.parallel.pool import usable_cores, when_orphaned
 from rdexkit.parallel.progress import ProgressBar, duration, repeating
+from rdexkit.results.labels import grouped
 from rdexkit.results.store import Store
 
 _PART_OF_TIME_LIMIT = 1 / 3
@@ -70,9 +70,9 @@ class LaunchingRunner:
         work = LocalRunner(self._workers).checked(work)
         if self._limit is None or not work.missing:
             return work
-        runs = self._trials.corrected(work.missing)
+        runs = work.missing if self._launcher.job_count else self._trials.corrected(work.missing)
         if (longest := max(runs, key=lambda run: run.seconds)).seconds > self._limit:
-            entry, minutes = longest.group.entry, math.ceil(longest.seconds / _PART_OF_TIME_LIMIT / 60) + 4
+            entry, minutes = longest.entry, math.ceil(longest.seconds / _PART_OF_TIME_LIMIT / 60) + 4
             raise InputError(
                 f"A run of {entry.label} on {entry.problem} takes about {duration(longest.seconds)}, and a "
                 f"job has {duration(self._limit)} for it. A run that is cut off starts from zero, so set "
@@ -82,8 +82,9 @@ class LaunchingRunner:
 
     def chunks(self, runs: Sequence[PlannedRun]) -> list[list[PlannedRun]]:
         """Size jobs by a queue's time limit, or else so that this machine's cores finish together."""
-        runs = self._trials.corrected(runs) if self._limit else runs
-        count, seconds = self._launcher.job_count, sum(run.seconds for run in runs)
+        count = self._launcher.job_count
+        runs = self._trials.corrected(runs) if count is None and self._limit else runs
+        seconds = sum(run.seconds for run in runs)
         if count is None and self._limit:
             count = math.ceil(seconds / self._workers / (self._limit * _PART_OF_TIME_LIMIT))
             count = min(count, math.ceil(len(runs) / self._workers), _MAX_QUEUE_JOBS)
@@ -129,9 +130,8 @@ class LaunchingRunner:
 
 def _watcher(store: Store, runs: Sequence[PlannedRun], bar: ProgressBar, folder: Path) -> Callable[[], None]:
     """Make a function that advances the bar by the runs that jobs have stored, and passes on warnings."""
-    waiting: dict[RunGroup, dict[str, float]] = defaultdict(dict)
-    for run in runs:
-        waiting[run.group][run.key] = run.seconds
+    groups = grouped(runs, lambda run: run.group)
+    waiting = {group: {run.key: run.seconds for run in own} for group, own in groups.items()}
 
     def look() -> None:
         with suppress(OSError):  # A shared folder may stall; the next call will do.
@@ -159,6 +159,8 @@ class _ChunkJob:
         if self.launched_by == (socket.gethostname(), os.getppid()):  # Joblib's would outlive a killed sweep.
             when_orphaned(os.getppid(), lambda: os._exit(1))
         runs = pickle.loads((self.folder / f"{index}.pickle").read_bytes())
+        if self.limit:
+            runs = [replace(run, timeout=min(run.timeout or math.inf, self.limit)) for run in runs]
         store, bar = Store(self.store, must_exist=True), ProgressBar(len(runs), "runs", quiet=True)
         with closing(_JobRunner(self)) as runner:
             # A queue warns of pre-emption with a signal, which the job survives and its workers do not.
@@ -173,11 +175,8 @@ class _JobRunner(LocalRunner):
         super().__init__(job.workers)
         self._job = job
 
-    def _limit(self, run: PlannedRun) -> float | None:
-        return min(filter(None, (super()._limit(run), self._job.limit)), default=None)
-
     def _failed(self, run: PlannedRun, failure: Failure) -> Failure:
-        if failure.kind == "timeout" and self._limit(run) == self._job.limit:
+        if failure.kind == "timeout" and run.timeout == self._job.limit:
             (self._job.folder / f"{run.group.key}.too_long").touch()
             failure = replace(failure, message=f"{_TOO_LONG} {failure.message}")
         if failure.kind != "died":

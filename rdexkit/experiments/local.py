@@ -34,14 +34,11 @@ class LocalRunner:
         self._given_up: set[str] = set()
 
     def checked(self, work: Plan) -> Plan:
-        for group in dict.fromkeys(run.group for run in work.missing):
-            if self.workers:
-                group.algorithm.pickled()
-                group.problem.pickled()
-                if group.portable_recorders:
-                    group.portable_recorders.pickled()
-            elif group.config.get("run_timeout") is not None:
-                raise InputError("run_timeout ends a worker, and workers=0 has none. Set workers=1.")
+        if not self.workers and any(run.timeout for run in work.missing):
+            raise InputError("run_timeout ends a worker, and workers=0 has none. Set workers=1.")
+        for group in dict.fromkeys(run.group for run in work.missing) if self.workers else ():
+            for part in filter(None, (group.algorithm, group.problem, group.portable_recorders)):
+                part.pickled()
         return work
 
     def describe(self, work: Plan) -> str:
@@ -71,7 +68,7 @@ class LocalRunner:
                 else:
                     self._under_way[run.key] = run, time.time()
                     task = group.algorithm, group.problem, group.entry.budget, run.seed
-                    yield Order(run.key, *task, self._limit(run), group.portable_recorders)
+                    yield Order(run.key, *task, run.timeout, group.portable_recorders)
 
         if self._pool is None:
             self._pool = pool = self._cleanup.enter_context(closing(Workers(self.workers)))
@@ -81,13 +78,13 @@ class LocalRunner:
             if isinstance(answer, Finished):
                 group = run.group
                 self._longest[group.key] = max(answer.seconds, self._longest.get(group.key, 0))
-                about = group.entry, group.config, run.number, run.seed, group.recorder_keys
+                about = run.entry, group.config, run.number, run.seed, group.recorder_keys
                 if not add_result(store, *about, *answer):
                     answer = Failed("Its replay differs from the stored run, so its records are not kept.")
             if isinstance(answer, Failed):
                 failures.append(self._failed(run, run.failure(*answer)))
                 bar.note = f"{len(failures):,} failed"
-                bar.say(f"A run of {run.group.entry.label} failed; the sweep goes on.")
+                bar.say(f"A run of {run.entry.label} failed; the sweep goes on.")
             count(run)
         return failures
 
@@ -95,9 +92,6 @@ class LocalRunner:
         self._under_way.clear()
         self._cleanup.close()
         self._pool = None
-
-    def _limit(self, run: PlannedRun) -> float | None:
-        return run.group.config.get("run_timeout")
 
     def _failed(self, run: PlannedRun, failure: Failure) -> Failure:
         if run.group.give_up:
@@ -112,10 +106,10 @@ class LocalRunner:
 
     def _watch(self, pool: Workers, bar: ProgressBar) -> None:
         """Say why nothing happens: kernels are being compiled, or a run is overdue."""
-        if compiled_at := pool.compiled_at():
+        if (compiled_at := pool.compiled_at()) and self.workers:
             bar.say("Compiling kernels; later sweeps load them from the cache.")
         for run, start in self._under_way.copy().values():
-            entry, seconds = run.group.entry, time.time() - max(start, compiled_at)
+            entry, seconds = run.entry, time.time() - max(start, compiled_at)
             if seconds > max(_PATIENCE, _OVERDUE_FACTOR * self._longest.get(entry.group_key, run.seconds)):
                 self._longest[entry.group_key] = seconds
                 text = (

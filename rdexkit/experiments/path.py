@@ -8,9 +8,9 @@ from rdexkit.analysis import compare
 from rdexkit.analysis.path import AblationPath, Step
 from rdexkit.config import build_algorithm, compose
 from rdexkit.config.slots import SLOTS
-from rdexkit.core.errors import InputError, RdexkitError, unknown
+from rdexkit.core.errors import InputError, unknown
 from rdexkit.core.runs import Runs
-from rdexkit.experiments.console import describe_failures
+from rdexkit.experiments.console import raise_for
 from rdexkit.experiments.execute import LocalRunner, execute
 from rdexkit.experiments.jobs import Job
 from rdexkit.experiments.planning import plan
@@ -65,9 +65,7 @@ def ablation_path(
         jobs = [Job(origin, first, {"study": study, "baseline": True})]
         jobs += [Job(label, config, {"study": study}) for label, config in variants.items()]
         work = plan(jobs, store or first["store"])
-        outcome = execute(work, LocalRunner(first["workers"]), quiet=quiet)
-        if outcome.failures:
-            raise RdexkitError(describe_failures(outcome.failures))
+        raise_for(execute(work, LocalRunner(first["workers"]), quiet=quiet).failures)
         return [read_runs(work.store, entry) for entry in work.all_entries]
 
     taken: list[Step] = []

@@ -41,7 +41,6 @@ class RunGroup:
     """What runs share when they differ only in their seeds."""
 
     entry: Entry
-    """That of the first label to ask for them."""
     config: dict[str, Any]
     """With a single problem."""
     algorithm: Portable
@@ -71,8 +70,11 @@ class RunGroup:
 class PlannedRun:
     group: RunGroup
     key: str
+    entry: Entry
+    """That of the job which asks for it."""
     number: int
     seed: int
+    timeout: float | None
     seconds: float
     """An estimate."""
     timed: bool
@@ -81,8 +83,7 @@ class PlannedRun:
     """Whether it is stored, but lacks records."""
 
     def failure(self, message: str, traceback: str = "", kind: str = "raised") -> Failure:
-        entry = self.group.entry
-        return Failure(entry.label, entry.problem, self.number, message, traceback, self.key, kind)
+        return Failure(self.entry.label, self.entry.problem, self.number, message, traceback, self.key, kind)
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,7 @@ class Planner:
         return self.plan_requests([Request(job, range(n)) for job, n in zip(self.jobs, counts, strict=True)])
 
     def plan_requests(self, requests: Sequence[Request]) -> Plan:
-        runs: dict[str, tuple[str, int, int]] = {}
+        runs: dict[str, tuple[Entry, int, int, float | None]] = {}
         entries = []
         for job, numbers, problems in requests:
             blank, listed = self.entries(job), []
@@ -177,16 +178,16 @@ class Planner:
                 seeds = [run_seed(job.config["seed"], entry.problem, int(number)) for number in numbers]
                 keys = tuple(key_of(entry.group_key, seed) for seed in seeds)
                 for key, number, seed in zip(keys, numbers, seeds, strict=True):
-                    runs.setdefault(key, (entry.group_key, int(number), seed))
+                    runs.setdefault(key, (entry, int(number), seed, job.config.get("run_timeout")))
                 listed.append(replace(entry, keys=keys))
             entries.append(tuple(listed))
         stored, done = cache(self.store.finals), cache(lambda group: self.groups[group].done(self.store))
         pace = Pace(self.store, chain(*entries))
         estimate = cache(lambda group: (pace.seconds(self.groups[group].entry), pace.measured(group) > 0))
         missing = tuple(
-            PlannedRun(self.groups[group], key, number, seed, *estimate(group), key in stored(group))
-            for key, (group, number, seed) in runs.items()
-            if key not in done(group)
+            PlannedRun(self.groups[group], key, *asked, *estimate(group), key in stored(group))
+            for key, asked in runs.items()
+            if key not in done(group := asked[0].group_key)
         )
         jobs = tuple(request.job for request in requests)
         return Plan(self.store, jobs, tuple(entries), missing, len(runs), not pace.guessed)
@@ -206,7 +207,7 @@ class Planner:
         if self._meanings.setdefault((study, label), algorithm_key) != algorithm_key:
             raise InputError("This label is given to different settings; give each its own.")
         recorders, recorder_keys = recorders_with_keys(algorithm, config.get("record"))
-        variant = {"config": config, **provenance(self._history.get(label, ()), algorithm, algorithm_key)}
+        about = {"config": config, **provenance(self._history.get(label, ()), algorithm, algorithm_key)}
         for node in self._suite(config["problem"]):
             holder, problem_key = self._problem(node)
             problem: Problem = holder.value
@@ -218,15 +219,11 @@ class Planner:
             conditions = Conditions(problem.name, problem.dim, budget, problem.instance, problem.revision)
             key = key_of(algorithm_key, problem_key, budget)
             if self._meanings.setdefault((study, label, conditions), key) != key:
-                raise InputError(
-                    f"Two different problems are named {problem.name!r}; give each its own name."
-                )
+                raise InputError(f"Two different problems are named {problem.name!r}; rename one.")
             said = declared(problem)
             facts = {"problem": {"best_known": said.best_known, "family": said.family, "node": node}}
-            details = to_json(variant | facts | job.variant)
-            entry = Entry(
-                label, study, *conditions, key, (), settings_key, algorithm_key, problem_key, details
-            )
+            digests = settings_key, algorithm_key, problem_key
+            entry = Entry(label, study, *conditions, key, (), *digests, to_json(about | facts | job.variant))
             group = RunGroup(entry, config | {"problem": node}, portable, holder, self._give_up)
             self.groups.setdefault(key, group).recorders.update(recorders)
             self.groups[key].recorder_keys.update(recorder_keys)
@@ -247,9 +244,8 @@ def _by_content(function: Callable[[dict[str, Any]], Value]) -> Callable[[dict[s
 
 def _problem(node: dict[str, Any]) -> tuple[Portable, str]:
     problem = _build_problem(node)
-    return Portable(problem, f"problem {problem.name}", partial(_build_problem, node)), key_of_problem(
-        problem
-    )
+    portable = Portable(problem, f"problem {problem.name}", partial(_build_problem, node))
+    return portable, key_of_problem(problem)
 
 
 def _budget(config: dict[str, Any], problem: Problem) -> int:

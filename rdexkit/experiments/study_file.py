@@ -30,8 +30,8 @@ def read_study(node: Any, loader: Loader) -> Study:
         raise InputError("`study` must hold `variants` or `factors`.")
     name = check_label(node.get("name", "study"))
     try:
-        for key in node.keys() - set(_KEYS):
-            raise unknown("key", key, _KEYS)
+        if strangers := [key for key in node if key not in _KEYS]:
+            raise unknown("key", strangers[0], _KEYS)
         variants = _variants(node.get("variants") or [], loader)
         cells = _cells(node.get("factors") or {}, loader)
         if not variants and not cells:

@@ -7,32 +7,29 @@ from typing import TYPE_CHECKING, Any
 from rdexkit.config import compose
 from rdexkit.config.checking import override_list
 from rdexkit.config.messages import prefixed
-from rdexkit.core.errors import InputError, RdexkitError
+from rdexkit.core.errors import InputError
 from rdexkit.experiments.baselines import check_baselines, print_shares
-from rdexkit.experiments.console import describe_failures, print_outcome, print_plan
+from rdexkit.experiments.console import print_outcome, print_plan, raise_for
 from rdexkit.experiments.execute import LocalRunner, execute, warn
+from rdexkit.experiments.hydra_launcher import Launcher
 from rdexkit.experiments.jobs import Job, Outcome
 from rdexkit.experiments.launching import runner_for, workers_in_job
-from rdexkit.experiments.planning import Planner, plan
+from rdexkit.experiments.planning import Plan, Planner, plan
 from rdexkit.results.loading import Results, load
 from rdexkit.results.versions import warnings_before
 
 if TYPE_CHECKING:
-    from rdexkit.experiments.hydra_launcher import Launcher
     from rdexkit.experiments.rounds import SweepInRounds
 
 
-def run_jobs(jobs: Sequence[Job], launcher: "Launcher") -> Outcome | None:
+def run_jobs(jobs: Sequence[Job], launcher: Launcher) -> Outcome | None:
     """Do what `rdexkit run` does once its jobs are composed. Return None after a dry run."""
     for key in ("store", "workers", "dry_run"):
         if len({job.config[key] for job in jobs}) > 1:
             raise InputError(f"A sweep has one value of {key}. Use a command for each.")
     store, workers, dry_run = (jobs[0].config[key] for key in ("store", "workers", "dry_run"))
     runner = runner_for(launcher, workers)
-    if rounds := _in_rounds(jobs, store):
-        work = rounds.longest
-    else:
-        check_baselines(work := plan(jobs, store))
+    work, rounds = _planned(jobs, store)
     if dry_run:
         print_plan(work := runner.checked(work))
         warn(warnings_before(work.store, work.all_entries))
@@ -45,13 +42,12 @@ def run_jobs(jobs: Sequence[Job], launcher: "Launcher") -> Outcome | None:
     return outcome
 
 
-def run_trial_job(job: Job, launcher: "Launcher") -> float | None:
+def run_trial_job(job: Job, launcher: Launcher) -> float | None:
     """Run one variant inside a job of another sweeper. Return its share against `against`, if it has one."""
     store, workers = job.config["store"], job.config["workers"]
-    check_baselines(work := plan([job], store))
+    work, _ = _planned([job], store)
     outcome = execute(work, LocalRunner(workers if launcher.is_local else workers_in_job(launcher, workers)))
-    if outcome.failures:
-        raise RdexkitError(describe_failures(outcome.failures))
+    raise_for(outcome.failures)
     if job.config["against"] is None:
         print_outcome(outcome)
         return None
@@ -85,24 +81,23 @@ def run_variants(
             variant |= {"study": study, "baseline": not jobs}
         with prefixed(label):
             jobs.append(Job(label, compose(combined), variant))
-    runner, rounds = (
-        LocalRunner(jobs[0].config["workers"] if workers is None else workers),
-        _in_rounds(jobs, store),
+    runner = LocalRunner(jobs[0].config["workers"] if workers is None else workers)
+    work, rounds = _planned(jobs, store)
+    raise_for(
+        (rounds.execute(runner, quiet=quiet) if rounds else execute(work, runner, quiet=quiet)).failures
     )
-    outcome = (
-        rounds.execute(runner, quiet=quiet) if rounds else execute(plan(jobs, store), runner, quiet=quiet)
-    )
-    if outcome.failures:
-        raise RdexkitError(describe_failures(outcome.failures))
     return load(store).select(variants, study=study or "")
 
 
-def _in_rounds(jobs: Sequence[Job], store: str | os.PathLike[str]) -> "SweepInRounds | None":
+def _planned(jobs: Sequence[Job], store: str | os.PathLike[str]) -> tuple[Plan, "SweepInRounds | None"]:
+    """Plan all runs that the jobs may need, and with runs=auto their rounds."""
     auto = [job.config["runs"] == "auto" for job in jobs]
     if not any(auto):
-        return None
+        check_baselines(work := plan(jobs, store))
+        return work, None
     if not all(auto):
         raise InputError("runs=auto applies to all variants of a sweep, or to none. Use a command for each.")
     from rdexkit.experiments.rounds import SweepInRounds  # It brings SciPy, which other sweeps do without.
 
-    return SweepInRounds(Planner(jobs, store))
+    rounds = SweepInRounds(Planner(jobs, store))
+    return rounds.longest, rounds

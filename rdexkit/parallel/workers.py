@@ -1,6 +1,9 @@
 """One run of one algorithm on one problem, here or in a worker. Workers import neither Hydra nor Arrow."""
 
+import sys
 import tempfile
+import threading
+import time
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -44,6 +47,7 @@ class Workers:
         self._folder = tempfile.TemporaryDirectory(prefix="rdexkit-")
         self._worker = _Worker(Path(self._folder.name))
         self._pool = Pool(self._worker, count, one_thread=True)
+        self._thread, self._compiled_here = threading.get_ident(), 0.0
 
     def map(self, orders: Iterable[Order]) -> Iterator[tuple[str, Finished | Failed]]:
         """Yield each order's key and answer, as they come."""
@@ -54,9 +58,13 @@ class Workers:
             yield order.key, self._cause(order, answer) if isinstance(answer, Died) else answer
 
     def compiled_at(self) -> float:
-        """Return when a worker last began to compile, or 0."""
+        """Return when a worker was last known to compile, or 0."""
+        if not self._pool.size:
+            stack = traceback.walk_stack(sys._current_frames().get(self._thread))
+            if any("numba.core" in frame.f_globals.get("__name__", "") for frame, _ in stack):
+                self._compiled_here = time.time()
         flag = self._worker.folder / "compiling"
-        return flag.stat().st_mtime if flag.exists() else 0.0
+        return flag.stat().st_mtime if flag.exists() else self._compiled_here
 
     def close(self) -> None:
         self._pool.close()

@@ -1,4 +1,14 @@
-"""What identifies a stored run: its algorithm, its problem and its seed."""
+"""What identifies a stored run: its algorithm, its problem and its seed.
+
+An algorithm's key covers the components in use as their constructors left them, the first population's size,
+the batching, and the code that they and the engine reach. An outside solver's covers its function, settings
+and library version. A problem's covers its name, bounds, data and code, or what its `fingerprint()` returns.
+
+Where code looks names up as it runs, a key covers more: with `globals()`, `eval`, `exec`, `sys.modules` or
+`import_module`, all that its file defines or imports; with the last two, also each of the user's modules that
+a string names; with `getattr(module, name)` or `vars(module)`, that whole module. Code with no source at hand
+is keyed by its bytecode, so its key also changes with the version of Python.
+"""
 
 from dataclasses import replace
 from typing import Any

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from rdexkit.core.errors import InputError
 
+Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 IMPORTED = "imported"
@@ -23,6 +24,11 @@ class Conditions(NamedTuple):
     budget: int
     instance: str
     revision: str
+
+    def described(self) -> str:
+        instance = f", instance {self.instance}" if self.instance else ""
+        revision = f", revision {self.revision}" if self.revision else ""
+        return f"D = {self.dim}, budget {self.budget}{instance}{revision}"
 
 
 @dataclass(frozen=True)
@@ -166,10 +172,10 @@ def _problem_notes(chosen: list[Entry]) -> list[str]:
     return [f"The code or data of {listed(mixed)} differs between labels; run the older labels again."]
 
 
-def grouped(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, list[Entry]]:
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
     groups = defaultdict(list)
-    for entry in entries:
-        groups[key(entry)].append(entry)
+    for item in items:
+        groups[key(item)].append(item)
     return dict(groups)
 
 

@@ -105,7 +105,11 @@ class Results:
     def runs(
         self, label: Names = None, *, study: Names = None, problem: Problems = None, telemetry: bool = True
     ) -> list[Runs]:
-        """Return the traces, as one `Runs` for each label, problem and set of conditions."""
+        """Return the traces, as one `Runs` for each label, problem and set of conditions.
+
+        The filters are those of `select`. `telemetry=False` skips the components' series and the records, and
+        is quicker. Imported runs may have final values only: see `Runs.has_trace`.
+        """
         scope = self.select(label, study=study, problem=problem)
         return [read_runs(self._store, entry, telemetry=telemetry) for entry in scope._resolved[0]]
 

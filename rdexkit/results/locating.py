@@ -85,6 +85,4 @@ def _sweep_seed(entry: Entry) -> int:
 
 
 def _described(entry: Entry) -> str:
-    instance = f", instance {entry.instance}" if entry.instance else ""
-    revision = f", revision {entry.revision}" if entry.revision else ""
-    return f"D = {entry.dim}, budget {entry.budget}{instance}{revision}, seed={_sweep_seed(entry)}"
+    return f"{entry.conditions.described()}, seed={_sweep_seed(entry)}"

@@ -1,4 +1,4 @@
-"""The store's tables, format 1. `docs/store.md` describes each column."""
+"""The store's tables, format 1."""
 
 import hashlib
 import json
@@ -47,6 +47,19 @@ RUNS = pa.schema(
         ("versions", pa.string()),
     ]
 )
+"""A row for each run. Imported runs have null in the columns that their files do not record.
+
+- `key`, `group_key`: the run's key, and that of the runs that differ from it only in their seeds.
+- `first_label`: the label under which it was made.
+- `problem` to `revision`: the conditions. `revision` is empty where it makes no difference.
+- `run`, `seed`: its number, and the seed that the engine got.
+- `x`, `fun`, `violation`, `g`, `h`: the best point and its values. A violation of 0 is feasible.
+- `nfev`, `generations`, `nonfinite`: counts of evaluations, generations, and non-finite evaluations.
+- `trace_*`: the evaluations spent and the best point's values at 2,001 moments, or only at the end.
+- `telemetry`: the components' series, of about 100 values each. The series `nfev` says when each was taken.
+- `seconds`: its wall time, in a worker without compilation.
+- `config`, `versions`: the resolved config and the packages' versions, as JSON.
+"""
 LABELS = pa.schema(
     [
         ("label", pa.string()),
@@ -61,6 +74,15 @@ LABELS = pa.schema(
         ("recorded", pa.int64()),
     ]
 )
+"""A row for each use of a label on a problem.
+
+- `study`: empty outside a study.
+- `group_key`, `keys`: the runs that were asked for, finished or not.
+- `settings_key`, `algorithm_key`, `problem_key`: digests of the settings, of the built components with their
+  code, and of the problem.
+- `variant`: JSON, as `Runs.variant` describes it.
+- `recorded`: when, in microseconds since 1970.
+"""
 RECORDS = pa.schema(
     [
         ("key", pa.string()),
@@ -72,7 +94,9 @@ RECORDS = pa.schema(
         ("series", pa.list_(pa.struct([("name", pa.string()), ("shape", _SHAPE), ("values", _SERIES)]))),
     ]
 )
+"""A row for each run and recorder, of which the newest counts. `recorder_key` is a digest of the recorder."""
 CODE = pa.schema([("key", pa.string()), ("group_key", pa.string()), ("code", pa.string())])
+"""A row for each algorithm, and each of the user's own problems: a `rdexkit.results.code.Code` as JSON."""
 
 
 @cache

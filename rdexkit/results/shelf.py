@@ -74,7 +74,7 @@ class Shelf(Generic[Row]):
         return path
 
     def pack(self, group: str) -> None:
-        """Replace a group's small files by one."""
+        """Replace a group's small files by one. A sweep does so when a group ends, or has gained 100 runs."""
         index, folder = self._index(group), self._folder(group)
         small = {name: part.keys() for name, part in index.items() if len(part) < FULL_FILE}
         elsewhere = {key for name in index.keys() - small.keys() for key in index[name]}

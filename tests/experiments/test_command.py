@@ -110,7 +110,7 @@ def test_hydras_own_pages(flag, text, capsys, monkeypatch):
     ("line", "words"),
     [
         ("rdexkit ru", ["run"]),
-        ("rdexkit run repair=ref", ["repair=reflect"]),
+        ("rdexkit run repair=cl", ["repair=clip"]),
         ("rdexkit run -m +ablation=lea", ["+ablation=leave_one_out"]),
         ("rdexkit run mutation=ordered mutation.so", ["mutation.sort_by="]),
         ("rdexkit run repair=nope see", []),

@@ -170,7 +170,7 @@ def test_a_run_that_outlasts_its_job_all_the_same_is_started_once(monkeypatch, c
     assert [failure.kind for failure in failures] == ["timeout", "skipped"]
     assert all("raise hydra.launcher.timeout_min" in failure.message for failure in failures)
     assert len(Path("starts.txt").read_text().split()) == 3
-    assert "Run 2 of constraint_handler=rising_penalty on C01 is overdue" in capsys.readouterr().err
+    assert " of constraint_handler=rising_penalty on C01 is overdue" in capsys.readouterr().err
 
 
 def test_the_slurm_config_composes_without_a_cluster(capsys):

@@ -14,7 +14,7 @@ OWN = """
 @rdexkit.register("head_count")
 class Counter(rdexkit.Recorder):
     def record(self, trials, state):
-        return [{factor} * len(state.front.f), state.nfev]
+        return [{factor}, state.nfev]
 """
 TALKATIVE = """
 @rdexkit.register("stored_talkative")
@@ -54,7 +54,7 @@ def test_a_notebooks_recorder_reaches_workers_and_an_edit_replays(store, cell, r
         cell(OWN.format(factor=factor))
         assert sweep(store, job("a", "runs=1", "record=head_count"), workers=workers).replayed == replayed
         (series,) = load(store).runs()[0].telemetry
-        np.testing.assert_equal(series["head_count"], np.c_[factor * series["size"], series["nfev"]])
+        np.testing.assert_equal(series["head_count"], [[factor, nfev] for nfev in series["nfev"]])
 
 
 def test_new_telemetry_reruns_nothing_until_it_is_asked_for(store, cell, capsys):
@@ -90,3 +90,9 @@ def test_the_records_of_a_run_that_does_not_repeat_are_refused(store, cell):
 def test_a_record_that_cannot_be_made_is_refused_before_any_run(store, overrides, message):
     with pytest.raises(InputError, match=message):
         plan([job("a", *overrides)], store)
+
+
+def test_a_sweep_in_rounds_gains_records_too(store):
+    command = [*SMALL, "-m", "repair=midpoint,clip", "runs=auto", "max_runs=3", "workers=0", f"store={store}"]
+    assert run(*command) == run(*command, "record=[diversity]") == 0
+    assert [["diversity" in one for one in runs.telemetry] for runs in load(store).runs()] == [[True] * 3] * 2

@@ -37,14 +37,16 @@ def test_a_hanging_plugin_is_named_and_ended_and_its_other_runs_are_skipped(stor
     plugin = tmp_path / "stuck_plugin.py"
     plugin.write_text(STUCK)
     stuck = job("stuck", f"plugins=[{plugin}]", "constraint_handler=stuck")
-    stuck.config["run_timeout"] = 3
+    stuck.config["run_timeout"] = 2
     with pytest.raises(InputError, match="workers=0 has none"):
         sweep(store, stuck)
     with Session(store, LocalRunner(1), quiet=True) as session:
+        session.planner.entries(job("as yet unlimited", "constraint_handler=stuck"))
         sound, hung = session.run([Request(job("sound"), range(2)), Request(stuck, range(3))])
     assert (len(sound.runs[0].fun), sound.failures, hung.runs) == (2, [], [])
     assert [failure.kind for failure in hung.failures] == ["timeout", "skipped", "skipped"]
-    assert f'after 3 s, at File "{plugin}", line 6 in score' in hung.failures[0].message
+    assert f'after 2 s, at File "{plugin}", line 6 in score' in hung.failures[0].message
+    assert hung.failures[0].replay.endswith("--label stuck --problem C01 --run 0")
 
 
 def test_an_overdue_run_is_named_once_and_a_limit_is_offered(store, cell, monkeypatch, capsys):

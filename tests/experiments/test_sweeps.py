@@ -213,7 +213,7 @@ def test_chunks_cover_a_plan_travel_by_pickle_and_resume(tmp_path, capsys, monke
 
 def test_a_key_covers_the_engines_loop(monkeypatch, store):
     sweep(store, job("a"))
-    monkeypatch.setattr("rdexkit.engine.loop.run", lambda *_, **__: None)
+    monkeypatch.setattr("rdexkit.engine.search.Search.next_points", lambda *_, **__: None)
     assert plan([job("a")], store).stored == 0
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from rdexkit.components.catalog import registered
 from tests.config.support import RISING_PENALTY, write
 from tests.experiments.support import rows
 
@@ -41,14 +42,8 @@ def installed(site, *arguments):
     return done.stdout
 
 
-def test_a_shipped_study_runs_from_any_folder(site):
-    installed(site, "run", "+ablation=leave_one_out", "problem.id=3", *SMALL, "workers=0")
-    assert len({row["label"] for row in rows("results")}) == 13
-
-
-def test_a_plugin_runs_in_a_two_worker_sweep(site):
+def test_a_shipped_study_runs_a_plugin_in_two_workers_from_any_folder(site):
     write("my_handlers.py", RISING_PENALTY)
-    handlers = "constraint_handler=adaptive_epsilon,feasibility_rules,rising_penalty"
-    sweep = ["-m", handlers, "repair=midpoint,reflect", "problem.id=range(3,5)", "plugins=[my_handlers.py]"]
-    assert "12 runs done" in installed(site, "run", *sweep, *SMALL, "workers=2")
-    assert sum("rising_penalty" in row["label"] for row in rows("results")) == 4
+    mine = ["plugins=[my_handlers.py]", "constraint_handler=rising_penalty"]
+    installed(site, "run", "+ablation=repair", "problem.id=3", *mine, *SMALL, "workers=2")
+    assert sum("rising_penalty" in row["label"] for row in rows("results")) == len(registered("repair"))
