@@ -60,7 +60,7 @@ class Covariance(Scripted):
             "start": state.best.x[0].copy(),
             "box": box,
             "free": ~state.integer,
-            "log": spans(box) if self.searches % 2 else None,
+            "log": None if self.searches % 2 else spans(box),
             "tested": self.searches > 0,
             "sigma": 10.0 ** state.rng.uniform(-2.0, -0.5) if self.searches else 0.1,
             "growth": 2 ** min(self.failures, 4),

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from rdexkit.components.intervention.descent import Finish, descend, improves
-from rdexkit.components.intervention.landscape import Quality
+from rdexkit.components.intervention.landscape import Quality, best_of
 from rdexkit.components.intervention.scale import Scale, spans
 from rdexkit.components.intervention.scripted import Evaluate, Scripted
 from rdexkit.core.arrays import BoolArray, FloatArray
@@ -50,14 +50,27 @@ class Searches(Scripted):
         return state.dim + len(state.front.values[0]) <= _MAX_SIZE
 
     @staticmethod
-    def script(evaluate: Evaluate, /, *, log: BoolArray | None = None, **search: Any) -> Any:
+    def script(
+        evaluate: Evaluate, /, *, log: BoolArray | None = None, sample: int | None = None, **search: Any
+    ) -> Any:
+        """Descend, on a log scale for the variables marked `log`.
+
+        DE's points hardly reach the lower decades. With a seed in `sample`, the best of some random points on
+        that scale takes the start's place if it is better.
+        """
         if log is None:
             return descend(evaluate, **search)
         free = np.isin(np.arange(len(log)), search["free"])
         scale = Scale(search["box"], search["start"], free, log)
         search["box"], search["free"] = (np.zeros(scale.dim), np.ones(scale.dim)), np.arange(scale.dim)
         search["start"] = scale.to_cube(scale.origin).clip(0.0, 1.0)
-        return descend(scale.in_cube(evaluate), **search)
+        evaluate = scale.in_cube(evaluate)
+        if sample is not None:
+            drawn = np.random.default_rng(sample).random(
+                (min(10 * scale.dim, search["allowance"] // 4), scale.dim)
+            )
+            search["start"] = best_of(evaluate(np.vstack([search["start"], drawn]))).x
+        return descend(evaluate, **search)
 
     def propose(self, state: State) -> FloatArray | None:
         if self.began_at < 0:
@@ -72,12 +85,12 @@ class Searches(Scripted):
         super().receive(points, state)
 
     def next_log(self, state: State) -> BoolArray | None:
-        """Mark the variables that the next search takes on a log scale, as every second one does."""
+        """Mark the variables that the next search takes on a log scale, as two in three do."""
         wide = spans((state.lower, state.upper))
-        return wide if self.searches % 2 and wide.any() else None
+        return wide if self.searches % 3 != 1 and wide.any() else None
 
     def search_from(
-        self, start: FloatArray, state: State, *, record: Quality | None, finish: Finish
+        self, start: FloatArray, state: State, *, record: Quality | None, finish: Finish, afresh: bool = False
     ) -> dict[str, Any] | None:
         """Return the arguments of `descend`. Integer variables stay as they are at `start`."""
         free = np.flatnonzero((state.upper > state.lower) & ~state.integer)
@@ -86,14 +99,18 @@ class Searches(Scripted):
             return None
         log = self.next_log(state)
         self.searches += 1
+        allowance = min(self.iterations * (len(free) + 2), _MAX_VALUES // state.front.values.shape[1])
+        if spans((state.lower, state.upper)).any():  # On the wrong scale, a search crawls.
+            allowance = min(allowance, max(state.budget // 10, 40 * (len(free) + 2)))
         return {
             "log": log,
+            "sample": None if log is None or not afresh else int(state.rng.integers(2**32)),
             "batch": state.batch,
             "start": start.copy(),
             "box": (state.lower.copy(), state.upper.copy()),
             "free": free,
             "tolerance": state.tolerance,
-            "allowance": min(self.iterations * (len(free) + 2), _MAX_VALUES // state.front.values.shape[1]),
+            "allowance": allowance,
             "noise": self.noise,
             "record": record or (math.inf, math.inf),
             "finish": "rough" if record and is_short(state) else finish,
@@ -124,7 +141,7 @@ class LocalSearch(Searches):
     budget below 400·D, a search stops at about six digits.
 
     What a search finds counts toward the result. It is kept out of the front, which would otherwise gather
-    around it. Every second search takes variables whose bounds span three decades on a log scale. No search
+    around it. Two searches in three take variables whose bounds span three decades on a log scale. No search
     runs under declared noise, or where variables and constraints number about 2,000 or more.
     """
 
@@ -149,7 +166,7 @@ class LocalSearch(Searches):
             self.attempt, self.patience = state.attempt, 1.0
         from_best = not self.searches or (self.searches % 2 and state.best.reported_violation[0] > 0.0)
         start = state.best.x[0] if from_best else state.front.x[best]
-        return self.search_from(start, state, record=self.record, finish="full")
+        return self.search_from(start, state, record=self.record, finish="full", afresh=not self.searches)
 
     def finish(self, outcome: Any, state: State) -> None:
         before, cost = self.record, self.charge(outcome, state)

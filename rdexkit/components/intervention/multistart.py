@@ -74,7 +74,8 @@ class Multistart(Searches):
         if self.outlasted or not self.searches or self._jobs:
             hop = state.rng.random() < self.hops * (0.4 if is_short(state) else 1.0)
             self.move = HOPS[state.rng.integers(len(HOPS))] if hop else "uniform"
-        search = self.search_from(self._start(state), state, record=self.record, finish="brief")
+        start, afresh = self._start(state), self.move == "uniform"
+        search = self.search_from(start, state, record=self.record, finish="brief", afresh=afresh)
         if search is not None and self.move == "scan":
             tries = min(max(state.budget // (100 * state.dim), 4), 40)
             search |= {"tries": tries, "seed": int(state.rng.integers(2**32))}

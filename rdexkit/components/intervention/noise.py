@@ -34,7 +34,7 @@ class Noise(Scripted):
     as met unless the repeats refute it.
 
     Where no noise is declared, one or two evaluations a last digit away from the best point look for some.
-    That needs a continuous variable, and a budget of 50.
+    That needs a budget of 50, and a box with far more points than that budget.
     """
 
     opens = True
@@ -70,7 +70,8 @@ class Noise(Scripted):
         box = state.lower.copy(), state.upper.copy()
         free = (state.upper > state.lower) & ~state.integer
         if not state.noisy:
-            if state.budget < 50 or not free.any() or not state.best.finite[0]:
+            few_points = not free.any() and np.log1p(box[1] - box[0]).sum() < np.log(10 * state.budget)
+            if state.budget < 50 or few_points or not state.best.finite[0]:
                 return None
             usable = outputs(state.front)[state.front.finite]
             spread = np.ptp(usable, axis=0) if len(usable) else 0.0
@@ -107,6 +108,7 @@ class Noise(Scripted):
         if self.chosen is None:
             x = super().propose(state)
             if self.chosen is None:
+                state.repeat = x is not None  # With integers alone, the nearest point is the same one.
                 return x
         # In halves, so that a run that is stopped early has an estimate too.
         left = state.budget - state.nfev

@@ -20,6 +20,7 @@ FIRST_RADIUS, LATER_RADIUS = 0.4, 0.08
 """In a wide region, a later search would follow the models straight back to the first one's result."""
 MAX_DIM = 50
 MAX_CONSTRAINTS = 300
+_WITH_FEW_DIGITS = 50
 _MAX_KNOWN = 2_000
 """Of more known points than this, the models start from the best."""
 
@@ -28,10 +29,11 @@ _MAX_KNOWN = 2_000
 class Surrogate(Scripted):
     """Open a short run with trust-region searches on models of f and of each constraint.
 
-    A run is short if its budget is at most `up_to` times D + 1 rounds of the user's `batch`. The searches
-    then get the first `effort` times D + 1 rounds, and no more than half of a budget that has room for that
-    many evaluations twice. The first starts from the best point so far, and each later one far from all
-    known points. They share their points, the user's known ones too.
+    A run is short if its budget is at most `up_to` times D + 1 rounds of the user's `batch`; or 50 times
+    that if f comes with five digits or fewer, which spoils slopes. The searches get the first `effort` times
+    D + 1 evaluations. With a batch they get as many rounds, within half of the budget. The first starts from
+    the best point so far, and each later one far from all known points. They share their points, the user's
+    known ones too.
 
     The models are cubic radial basis functions, as in COBRA (Regis, 2014). Each output chooses whether to
     take logarithms of itself and of the variables. Points that fail are modelled as one more constraint.
@@ -54,11 +56,14 @@ class Surrogate(Scripted):
         if self.done:
             return False
         free = np.count_nonzero(state.upper > state.lower)
+        longest = (
+            self.up_to * (free + 1) * state.batch * (_WITH_FEW_DIGITS if _few_digits(state.front) else 1)
+        )
         self.done = (
             state.noisy
             or not 0 < free <= MAX_DIM
             or state.front.g.shape[1] + state.front.h.shape[1] > MAX_CONSTRAINTS
-            or state.budget > self.up_to * (free + 1) * state.batch
+            or state.budget > longest
         )
         return not self.done
 
@@ -115,6 +120,11 @@ class Surrogate(Scripted):
                 while not archive.points.finite[before:].any():
                     _explore(archive, scales[(turn + 1) % 2], batch, rng)
                 centre = before + int(ranked(archive.points.take(np.arange(before, len(archive.points))))[0])
+
+
+def _few_digits(points: Population) -> bool:
+    f = points.f[points.finite][:20].tolist()
+    return len(set(f)) > 2 and all(float(f"{value:.5g}") == float(f"{value:.12g}") for value in f)
 
 
 def _explore(archive: Archive, scale: Scale, points: int, rng: np.random.Generator) -> None:
