@@ -31,7 +31,7 @@ class FreeVariables:
         self._problem = problem
         self._free = np.flatnonzero(problem.lower < problem.upper)
         self.dim = len(self._free)
-        self.tolerance = problem.tolerance
+        self.tolerance, self.check_time_for_slsqp = problem.tolerance, problem.check_time_for_slsqp
         lower, upper = problem.lower[self._free], problem.upper[self._free]
         self._origin, self._unit = lower, upper - lower
         self.lower, self.upper = np.zeros(self.dim), np.ones(self.dim)

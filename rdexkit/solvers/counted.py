@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rdexkit.core.arrays import FloatArray
+from rdexkit.core.deadline import slsqp_is_too_slow
 from rdexkit.core.problem import Problem, Values
 from rdexkit.core.threads import one_thread
 from rdexkit.running.run import Step
@@ -59,6 +60,12 @@ class CountedProblem(Problem):
     def remaining(self) -> int:
         """The evaluations that are left."""
         return self._run.plan.budget - self.nfev
+
+    def check_time_for_slsqp(self) -> None:
+        """End the run now if a step of SLSQP would outlast its time limit."""
+        if slsqp_is_too_slow(self.dim, sum(self._constraints or ()), self._run.deadline):
+            self.over, self.reason = True, "time_limit"
+            raise RunOver
 
     def start(self, rng: np.random.Generator) -> FloatArray:
         """Return the next of the caller's `x0`, or after those a uniform random point of the box."""

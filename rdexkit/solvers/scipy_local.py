@@ -164,6 +164,7 @@ def _slsqp(
             f, g, h = problem.evaluate(np.vstack([x, np.where(np.eye(len(x), dtype=bool), moved, x)]))
             steps = np.where(f[1:] == WORST, np.inf, moved - x)  # No slope is known towards a failed point.
             parts = f / scaled.f_unit, scaled.ineq(g, h), scaled.eq(g, h)
+            problem.check_time_for_slsqp()
             known.clear()
             known[key] = [(part[1:] - part[0]).T / steps for part in parts]
         return known[key]

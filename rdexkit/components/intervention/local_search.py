@@ -10,6 +10,7 @@ from rdexkit.components.intervention.landscape import Quality, best_of
 from rdexkit.components.intervention.scale import Scale, spans
 from rdexkit.components.intervention.scripted import Evaluate, Scripted
 from rdexkit.core.arrays import BoolArray, FloatArray
+from rdexkit.core.deadline import slsqp_is_too_slow
 from rdexkit.core.parameters import Range
 from rdexkit.core.population import Population
 from rdexkit.core.registry import register
@@ -26,6 +27,10 @@ _LEAST_STEPS = 20
 def is_short(state: State) -> bool:
     """Tell whether the budget lasts for only a few searches. More starts then beat the last digits."""
     return state.budget < 400 * state.dim
+
+
+def _is_late(state: State) -> bool:
+    return slsqp_is_too_slow(state.dim, state.front.g.shape[1] + state.front.h.shape[1], state.deadline)
 
 
 class Searches(Scripted):
@@ -82,6 +87,8 @@ class Searches(Scripted):
 
     def receive(self, points: Population, state: State) -> None:
         self.idle_slots += -len(points.x) % state.batch
+        if _is_late(state):
+            self._jobs = ()
         super().receive(points, state)
 
     def next_log(self, state: State) -> BoolArray | None:
@@ -94,7 +101,7 @@ class Searches(Scripted):
     ) -> dict[str, Any] | None:
         """Return the arguments of `descend`. Integer variables stay as they are at `start`."""
         free = np.flatnonzero((state.upper > state.lower) & ~state.integer)
-        if not len(free):
+        if not len(free) or _is_late(state):
             self.next_at = state.budget
             return None
         log = self.next_log(state)

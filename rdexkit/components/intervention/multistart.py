@@ -31,7 +31,7 @@ class Multistart(Searches):
     run's best point and still lead once the part `bonus_after` of the budget is spent. They then get
     `max_share` of the evaluations, until they have doubled their spending without finding a better point.
 
-    A start is a hop with probability `hops`, or 0.4 of that with a budget below 400·D. A hop redraws a few
+    A start is a hop with probability `hops`, or 0.4 of that on a log scale or below 400·D. A hop redraws a few
     variables, or moves all of them by a normal step, or tries new values for each variable alone and combines
     the best. After a search that improved the run's best point, the next one starts in the same way.
 
@@ -72,7 +72,8 @@ class Multistart(Searches):
             self.outlasted = -1
             return self.search_from(state.best.x[0], state, record=None, finish="full")
         if self.outlasted or not self.searches or self._jobs:
-            hop = state.rng.random() < self.hops * (0.4 if is_short(state) else 1.0)
+            unexplored = is_short(state) or self.next_log(state) is not None
+            hop = state.rng.random() < self.hops * (0.4 if unexplored else 1.0)
             self.move = HOPS[state.rng.integers(len(HOPS))] if hop else "uniform"
         start, afresh = self._start(state), self.move == "uniform"
         search = self.search_from(start, state, record=self.record, finish="brief", afresh=afresh)
