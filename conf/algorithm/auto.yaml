@@ -10,3 +10,7 @@ defaults:
 
 population: {max_share: 0.04}
 batching: {reuse: true}
+
+constants:
+  intervention_3:
+    multistart: {bonus_after: 1}

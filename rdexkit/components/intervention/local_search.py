@@ -40,8 +40,7 @@ class Searches(Scripted):
     """The outputs' relative noise, as the first search measured it."""
     record: Quality = (math.inf, math.inf)
     """The best rough result of any search."""
-    idle_slots = 0
-    """The room that this search has left in the user's batches. It is charged like evaluations."""
+    fills_batch = True
 
     def __init__(self, iterations: int) -> None:
         self.iterations = iterations
@@ -86,7 +85,6 @@ class Searches(Scripted):
         return x
 
     def receive(self, points: Population, state: State) -> None:
-        self.idle_slots += -len(points.x) % state.batch
         if _is_late(state):
             self._jobs = ()
         super().receive(points, state)
@@ -129,9 +127,9 @@ class Searches(Scripted):
         """Note a search's outcome, and return the evaluations that it is charged."""
         rough, self.noise = outcome or (self.record, self.noise)
         self.record = min(rough, self.record)
-        spent, idle = state.nfev - self.began_at, self.idle_slots
-        self.spent, self.began_at, self.idle_slots = self.spent + spent, state.nfev, 0
-        return max(spent + idle, _LEAST_STEPS * state.dim)
+        spent = state.nfev - self.began_at
+        self.spent, self.began_at = self.spent + spent, state.nfev
+        return max(spent, _LEAST_STEPS * state.dim)
 
     def telemetry(self) -> dict[str, float]:
         return {"searches": self.searches, "evaluations": self.spent}
@@ -146,6 +144,8 @@ class LocalSearch(Searches):
     earlier ones stretches this wait by the factor `backoff`, up to `max_backoff` in all. The first search
     starts from the run's best point instead, as does every second one until that point is feasible. With a
     budget below 400·D, a search stops at about six digits.
+
+    While it lasts, searches from other members fill the user's `batch`.
 
     What a search finds counts toward the result. It is kept out of the front, which would otherwise gather
     around it. Two searches in three take variables whose bounds span three decades on a log scale. No search
@@ -169,13 +169,25 @@ class LocalSearch(Searches):
     def plan(self, state: State) -> dict[str, Any] | None:
         if state.nfev < self.next_at or not state.front.finite[best := state.front_order[0]]:
             return None
+        if self._jobs:
+            start = state.front.x[state.rng.integers(len(state.front))]
+            beside = self.search_from(start, state, record=self.record, finish="rough", afresh=True)
+            return beside and beside | {"beside": True}
         if self.attempt != state.attempt:
             self.attempt, self.patience = state.attempt, 1.0
         from_best = not self.searches or (self.searches % 2 and state.best.reported_violation[0] > 0.0)
         start = state.best.x[0] if from_best else state.front.x[best]
         return self.search_from(start, state, record=self.record, finish="full", afresh=not self.searches)
 
+    @staticmethod
+    def script(evaluate: Evaluate, /, *, beside: bool = False, **search: Any) -> Any:
+        outcome = Searches.script(evaluate, **search)
+        return "beside" if beside else outcome
+
     def finish(self, outcome: Any, state: State) -> None:
+        if outcome == "beside":
+            return
+        self._jobs = ()
         before, cost = self.record, self.charge(outcome, state)
         paid = improves(self.record, before, 1e-6)
         self.patience = 1.0 if paid else min(self.patience * self.backoff, self.max_backoff)

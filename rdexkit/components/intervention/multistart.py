@@ -31,16 +31,14 @@ class Multistart(Searches):
     run's best point and still lead once the part `bonus_after` of the budget is spent. They then get
     `max_share` of the evaluations, until they have doubled their spending without finding a better point.
 
-    A start is a hop with probability `hops`, or 0.4 of that on a log scale or below 400·D. A hop redraws a few
-    variables, or moves all of them by a normal step, or tries new values for each variable alone and combines
-    the best. After a search that improved the run's best point, the next one starts in the same way.
+    A start is a hop with probability `hops`, or 0.4 of that on a log scale or below 400·D. A hop redraws a
+    few variables, or moves all of them by a normal step, or tries new values for each variable alone and
+    combines the best. After a search that improved the run's best point, the next one starts in the same way.
 
     A search is as in `local_search`, and spends at most `iterations` times D + 2 evaluations. One that may
     take its time over the last digits runs only once the best point has outlasted three searches. The method
     and its defaults are ours. Searches run side by side to fill the user's `batch`.
     """
-
-    fills_batch = True
 
     def __init__(
         self,

@@ -95,7 +95,9 @@ class Radial:
         warped = warped - warped[:, :1]
         near = slice(max(len(x) // 2, scales[0].dim + 2))
         floor = 1e-9 * np.ptp(y[near], axis=0) + 1e-300
-        errors = np.array([np.log(basis.misses(warped) * inner + floor)[:, near].mean(1) for basis in bases])
+        errors = np.array(
+            [np.log(basis.misses(warped) * abs(inner) + floor)[:, near].mean(1) for basis in bases]
+        )
         errors[:, 1:] += _PLAIN_PREFERRED
         errors[:, ~(inner > 0.0).all(1)] = np.inf
         errors[np.isnan(errors)] = np.inf

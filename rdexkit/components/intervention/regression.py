@@ -125,7 +125,7 @@ class Regression:
                 self.centre = u[abs(u - self.centre).max(axis=1).argmin()] if safe is None else safe
                 return
             safe, miss = self.centre, outputs(points).mean(axis=0) - models(self.centre)[0]
-            chance = 4 * self.noise**2 / repeats
+            chance = 9 * self.noise**2 / repeats
             mended = np.where(miss**2 > chance, miss - chance / miss, 0.0)
             models.weights[0] += mended
             if turn < SETTLING - 1 or mended[1:][self.noise[1:] > 0.0].any():

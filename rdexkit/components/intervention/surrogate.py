@@ -21,6 +21,7 @@ FIRST_RADIUS, LATER_RADIUS = 0.4, 0.08
 MAX_DIM = 50
 MAX_CONSTRAINTS = 300
 _WITH_FEW_DIGITS = 50
+_MAX_POINTS = 20_000
 _MAX_KNOWN = 2_000
 """Of more known points than this, the models start from the best."""
 
@@ -79,7 +80,7 @@ class Surrogate(Scripted):
             "box": (state.lower.copy(), state.upper.copy()),
             "integer": state.integer.copy(),
             "tolerance": state.tolerance,
-            "allowance": min(effort * state.batch, max(effort, state.budget // 2)),
+            "allowance": max(effort, min(effort * state.batch, state.budget // 2, _MAX_POINTS)),
             "batch": state.batch,
             "seed": int(state.rng.integers(2**32)),
         }
@@ -102,11 +103,10 @@ class Surrogate(Scripted):
         scales = [Scale(box, box[0], free), Scale(box, box[0], free, spans(box))]
         dim = scales[0].dim
         with np.errstate(all="ignore"), suppress(Exhausted):
-            while (lacking := dim + 2 - archive.points.finite.sum()) > 0:
-                _explore(archive, scales[0], lacking + -lacking % batch, rng)
+            _explore(archive, scales[0], dim + 2 - archive.points.finite.sum(), batch, rng)
             linear = len(archive.points)
             if scales[1].log.any():
-                _explore(archive, scales[1], dim + -dim % batch, rng)
+                _explore(archive, scales[1], dim, batch, rng)
             centre, radius = int(ranked(archive.points)[0]), FIRST_RADIUS
             # The scale whose sample held the best point goes first, and then they take turns.
             for turn in count(centre >= linear):
@@ -117,8 +117,7 @@ class Surrogate(Scripted):
                     while region.step():
                         pass
                 before = len(archive.points)
-                while not archive.points.finite[before:].any():
-                    _explore(archive, scales[(turn + 1) % 2], batch, rng)
+                _explore(archive, scales[(turn + 1) % 2], 1, batch, rng)
                 centre = before + int(ranked(archive.points.take(np.arange(before, len(archive.points))))[0])
 
 
@@ -127,11 +126,23 @@ def _few_digits(points: Population) -> bool:
     return len(set(f)) > 2 and all(float(f"{value:.5g}") == float(f"{value:.12g}") for value in f)
 
 
-def _explore(archive: Archive, scale: Scale, points: int, rng: np.random.Generator) -> None:
-    """Evaluate random points, each the farthest of a few from all the others."""
-    taken = scale.to_cube(archive.points.x)
-    for _ in range(points):
-        u = rng.random((5, scale.dim))
-        distances = np.linalg.norm(u[:, None] - taken, axis=2).min(axis=1)
-        taken = np.vstack([taken, u[distances.argmax()]])
-    archive.add(scale.to_box(taken[-points:]))
+def _explore(archive: Archive, scale: Scale, wanted: int, batch: int, rng: np.random.Generator) -> None:
+    """Evaluate random points until so many have worked, each the farthest of a few from all the others.
+
+    After failures they draw nearer to the best point; while there is none, to the middle of the box.
+    """
+    reach = 1.0
+    while wanted > 0:
+        points = archive.points
+        taken = scale.to_cube(points.x)
+        middle = taken[ranked(points)[0]] if points.finite.any() else 0.5
+        for _ in range(batch):
+            factor = reach if points.finite.any() else rng.random() ** 0.5
+            u = middle + factor * (rng.random((5, scale.dim)) - middle)
+            distances = np.linalg.norm(u[:, None] - taken[-500:], axis=2).min(axis=1)
+            taken = np.vstack([taken, u[distances.argmax()]])
+        rows = archive.add(scale.to_box(taken[-batch:]))
+        works = archive.points.finite[rows]
+        wanted -= works.sum()
+        if points.finite.any():
+            reach *= 0.7 ** min(np.count_nonzero(~works), 2)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from rdexkit.components.intervention.feasibility import shortest_step
 from rdexkit.components.intervention.landscape import Exhausted, outputs
-from rdexkit.components.intervention.radial import TRENDS, Basis, Radial, Warp
+from rdexkit.components.intervention.radial import Radial, Warp
 from rdexkit.components.intervention.scale import Box, Scale, spans, whole
 from rdexkit.components.intervention.scripted import Evaluate
 from rdexkit.components.intervention.subproblem import Subproblem, limits
@@ -12,6 +13,7 @@ from rdexkit.core.population import Population
 
 LAST_RADIUS = 1e-3
 SHRINK = 0.6
+"""After a poor step. With many variables it is slower, since the models need more points to improve."""
 POINTS = 4
 """The models interpolate about this many times D + 1 points, the nearest ones."""
 MOST_POINTS = 150
@@ -19,6 +21,20 @@ POISED = 0.15
 """The nearby points cover a direction if they reach this many radii along it."""
 GAIN = 1e-4
 """A step is not worth paying for if it promises less, relative to f."""
+
+
+def _wall(steps: FloatArray, works: BoolArray) -> FloatArray:
+    """Return the offset and slopes of the plane that best parts failed points from the rest (a linear SVM).
+
+    It is about 1 at the nearest failures, and −1 at the nearest others. Far points count for less, since the
+    true wall may be curved.
+    """
+    sides = np.where(works, 1.0, -1.0) / np.maximum(np.linalg.norm(steps, axis=1), 1.0) ** 2
+    normals, wide = (
+        sides[:, None] * np.column_stack([np.ones(len(steps)), steps]),
+        np.full(1 + steps.shape[1], 1e6),
+    )
+    return shortest_step(normals, abs(sides), -wide, wide, 0.1)
 
 
 class Archive:
@@ -90,7 +106,7 @@ class TrustRegion:
             new = self.archive.points.take(rows)
             found = warp(outputs(new))
             if len(expected) > found.shape[1]:
-                found = np.column_stack([found, np.full(len(found), -1.0)])
+                found = np.column_stack([found, np.full(len(found), -1e9)])
             ratios = np.where(new.finite, (before - problem.merit(found)) / promise, -1.0)
             if new.finite[0]:
                 miss = np.minimum(abs(found[0] - expected) / problem.units * self.radius, length)
@@ -101,7 +117,10 @@ class TrustRegion:
                 self.idle = 0
                 self.radius = min(max(2 * length if ratios[0] > 0.6 else length, SHRINK * self.radius), 1.0)
                 return self.radius > 1e-7
-            self.radius = SHRINK * max(length, 0.5 * self.radius)
+            if new.finite[0]:
+                self.radius = SHRINK ** min(3 / self.scale.dim, 1.0) * max(length, 0.7 * self.radius)
+            else:  # A failed point moves the wall, and says nothing against the models.
+                self.radius *= 0.9
         elif self.miss.any():  # Only the margin may have stood in the way.
             self.miss[:] = 0.0
         else:
@@ -111,7 +130,7 @@ class TrustRegion:
         return self.radius > (LAST_RADIUS if feasible else 1e-5) and self.idle < 3
 
     def _subproblem(self) -> tuple[Subproblem, Warp]:
-        """Fit the models. If nearby points have failed, one more output is 1 at those and −1 at the rest."""
+        """Fit the models. If nearby points have failed, a wall before them is one more constraint."""
         points, scale = self.archive.points, self.scale
         u = scale.to_cube(points.x)
         distances = np.linalg.norm(u - u[self.centre], axis=1)
@@ -121,17 +140,20 @@ class TrustRegion:
         near, usable = order[:count], order[points.finite[order]][:count]
         models = Radial(self.scales, points.x[usable], outputs(points)[usable])
         least, most = (np.where(np.isfinite(limit), models.warp(limit), limit) for limit in self.limits)
-        failure = None if points.finite[near].all() else Basis(scale, points.x[near], TRENDS[0])
-        if failure:
-            weights = failure.solver @ np.where(points.finite[near], -1.0, 1.0)
-            least, most = np.append(least, -np.inf), np.append(most, -0.3)
+        wall = None
+        if not points.finite[near].all():
+            wall = _wall((u[near] - u[self.centre]) / self.radius, points.finite[near])
+            least, most = np.append(least, -np.inf), np.append(most, max(-0.5, wall[0]))
+        centre, radius = u[self.centre], self.radius
 
         def predict(u: FloatArray) -> tuple[FloatArray, FloatArray]:
             values, slopes = models(x := scale.to_box(u))
-            if failure:
-                terms, rates = failure.terms(x)
-                values, slopes = np.append(values, terms @ weights), np.vstack([slopes, weights @ rates])
-            return values, slopes * scale.stretch(x)
+            slopes = slopes * scale.stretch(x)
+            if wall is None:
+                return values, slopes
+            return np.append(values, wall[0] + wall[1:] @ (u - centre) / radius), np.vstack(
+                [slopes, wall[1:] / radius]
+            )
 
         return Subproblem(predict, u[self.centre], self.radius, least, most), models.warp
 
