@@ -128,7 +128,9 @@ def shortfalls(landscape: Landscape, predicted: FloatArray) -> FloatArray:
     normals = np.vstack([slopes, -slopes[count:]])
     normals[0] *= not violation
     lengths = np.linalg.norm(normals, axis=1)
-    units = np.where(lengths > 0.0, lengths, np.nanmean(abs(excess), axis=0) + 1e-300)
+    units = np.where(
+        lengths > 0.0, lengths, np.where(np.isfinite(excess), abs(excess), 0.0).mean(axis=0) + 1e-300
+    )
     normals, lacks = normals / units[:, None], np.full(len(excess), np.inf)
     for row, distance in enumerate(excess / units):
         if np.isfinite(distance).all():

@@ -149,8 +149,8 @@ class Walk:
             starts.append(self._rounded(self._descend(smooth, starts[0], wide | self.continuous, True).x))
         here = self._best_among(evaluate, self._untried(np.array(starts)))
         while here.finite and self.allowance > 0:
-            for starts in self._moves(evaluate, here):
-                found = self._best_among(evaluate, starts)
+            for group in self._moves(evaluate, here):
+                found = self._best_among(evaluate, group)
                 if improves(found.quality, here.quality, _GAIN):
                     here = found
                     break
@@ -173,7 +173,7 @@ class Walk:
             landscape.noise = self.noise or landscape.noise
             lacks = shortfalls(landscape, predicted)
             # Slopes mislead where a move changes them, so a few moves that they rule out are tried too.
-            hopeful = min(np.count_nonzero(lacks == 0.0), 2 * count)
+            hopeful = min(int((lacks == 0.0).sum()), 2 * count)
             starts = self._untried(starts[np.argsort(lacks, kind="stable")])[: hopeful + 2 + count // 3]
             size = max(self.batch // 2, 1)
         else:  # The survey has told all that there is to know of the single moves.
@@ -188,7 +188,8 @@ class Walk:
             self.allowance -= len(starts)
             return best_of(evaluate(starts))
         searches = [{"start": x, "free": self.continuous} for x in starts]
-        return min(side_by_side(evaluate, self._descend, searches), key=lambda point: point.quality)
+        found: list[Point] = side_by_side(evaluate, self._descend, searches)
+        return min(found, key=lambda point: point.quality)
 
     def _descend(
         self, evaluate: Evaluate, start: FloatArray, free: BoolArray, relaxing: bool = False

@@ -21,7 +21,8 @@ def spans(box: Box, ratio: float = MANY_DECADES) -> BoolArray:
 
 def whole(x: FloatArray, box: Box) -> FloatArray:
     """Round to the nearest whole numbers inside the box; to a bound where it holds none."""
-    return np.clip(np.clip(np.rint(x), np.ceil(box[0]), np.floor(box[1])), *box) + 0.0
+    rounded: FloatArray = np.clip(np.rint(x).clip(np.ceil(box[0]), np.floor(box[1])), *box) + 0.0
+    return rounded
 
 
 class Scale:

@@ -22,6 +22,11 @@ Evaluate = Callable[[FloatArray], Population]
 class Job:
     """One call of a script. It can be saved: the coroutine is then made again from `answers`."""
 
+    wanted: FloatArray | None
+    """The points that the script waits for; None once it has returned its `outcome`."""
+    outcome: Any
+    _coroutine: greenlet | None
+
     def __init__(self, script: Callable[..., Any], arguments: dict[str, Any]) -> None:
         self.arguments = arguments
         self.answers: list[tuple[int, FloatArray]] = []
@@ -60,14 +65,14 @@ class Job:
 
     def _begin(self, script: Callable[..., Any]) -> None:
         # The coroutine must not refer to this object, or neither would be freed when a run ends early.
-        self._coroutine: greenlet | None = greenlet(script)
+        self._coroutine = greenlet(script)
         self._resume(_evaluate, **self.arguments)
 
     def _resume(self, *values: Any, **keywords: Any) -> None:
         assert self._coroutine is not None
         with one_thread():
             message = self._coroutine.switch(*values, **keywords)
-        self.wanted: FloatArray | None = None if self._coroutine.dead else np.array(message, np.float64)
+        self.wanted = None if self._coroutine.dead else np.array(message, np.float64)
         self.outcome = message if self._coroutine.dead else None
 
     def __getstate__(self) -> dict[str, Any]:

@@ -40,7 +40,8 @@ class Subproblem:
         self._last: tuple[bytes, tuple[FloatArray, FloatArray]] | None = None
 
     def excess(self, values: FloatArray) -> FloatArray:
-        return (values[..., self.rows] - self.limits) * self.factors
+        excess: FloatArray = (values[..., self.rows] - self.limits) * self.factors
+        return excess
 
     def merit(self, values: FloatArray) -> FloatArray:
         violation = self.excess(values).max(axis=-1, initial=0.0)

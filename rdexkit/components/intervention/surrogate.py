@@ -60,7 +60,7 @@ class Surrogate(Scripted):
         longest = (
             self.up_to * (free + 1) * state.batch * (_WITH_FEW_DIGITS if _few_digits(state.front) else 1)
         )
-        self.done = (
+        self.done = bool(
             state.noisy
             or not 0 < free <= MAX_DIM
             or state.front.g.shape[1] + state.front.h.shape[1] > MAX_CONSTRAINTS
@@ -145,4 +145,4 @@ def _explore(archive: Archive, scale: Scale, wanted: int, batch: int, rng: np.ra
         works = archive.points.finite[rows]
         wanted -= works.sum()
         if points.finite.any():
-            reach *= 0.7 ** min(np.count_nonzero(~works), 2)
+            reach *= 0.7 ** min(int((~works).sum()), 2)

@@ -189,7 +189,8 @@ class TrustRegion:
         frames = np.linalg.qr(self.rng.standard_normal((count // dim + 1, dim, dim)))[0]
         steps = radius * frames.reshape(-1, dim)[:count] * self.rng.choice([-1, 1], (count, 1))
         outside = abs(centre + steps - 0.5) > 0.5
-        return np.clip(centre + np.where(outside, -steps, steps), 0.0, 1.0)
+        around: FloatArray = np.clip(centre + np.where(outside, -steps, steps), 0.0, 1.0)
+        return around
 
     def _spread(self) -> None:
         """Pay for a point in the direction that the nearby ones cover least, if they hardly cover it."""
