@@ -39,7 +39,7 @@ class Neighbours(Scripted):
     Each move is followed by a search of the continuous variables, as in `local_search`. Integers with more
     than eight values are first treated as continuous, and rounded. A search starts from the run's best point
     if that is new, and otherwise from a random change to it. The searches get `share` of the evaluations.
-    While they find nothing better, that falls to `least_share`.
+    After k in a row that find nothing better, they get that divided by 1 + k/`patience`.
 
     With `detect`, up to 3·D evaluations go to finding variables that the function rounds though they were not
     declared. There are no searches under declared noise, or with more than 500 variables.
@@ -49,10 +49,10 @@ class Neighbours(Scripted):
         self,
         *,
         share: Annotated[float, Range(0, 1, above=True, search=(0.1, 0.9))] = 0.8,
-        least_share: Annotated[float, Range(0, 1, above=True, search=(0.02, 0.5), log=True)] = 0.2,
+        patience: Annotated[float, Range(0, above=True, search=(1, 100), log=True)] = 6.0,
         detect: bool = True,
     ) -> None:
-        self.share, self.least_share, self.detect = share, least_share, detect
+        self.share, self.patience, self.detect = share, patience, detect
         self.integer: BoolArray | None = None
         self.next_at = self.began_at = self.searches = self.failures = 0
         self.searched: Quality = (math.inf, math.inf)
@@ -103,7 +103,7 @@ class Neighbours(Scripted):
         best = Point.of(state.best).quality
         self.failures = 0 if improves(best, self.searched, 1e-6) else self.failures + 1
         self.searched = best
-        share = max(self.share * 0.95**self.failures, min(self.least_share, self.share))
+        share = self.share / (1 + self.failures / self.patience)
         self.next_at = state.nfev + 1 + int((state.nfev - self.began_at) * (1.0 / share - 1.0))
 
     def telemetry(self) -> dict[str, float]:

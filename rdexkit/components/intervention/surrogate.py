@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from rdexkit.components.intervention.landscape import Exhausted, ranked
+from rdexkit.components.intervention.descent import improves
+from rdexkit.components.intervention.landscape import Exhausted, best_of, ranked
 from rdexkit.components.intervention.scale import Box, Scale, spans
 from rdexkit.components.intervention.scripted import Evaluate, Scripted
 from rdexkit.components.intervention.trust_region import Archive, TrustRegion
@@ -21,6 +22,8 @@ FIRST_RADIUS, LATER_RADIUS = 0.4, 0.08
 MAX_DIM = 50
 MAX_CONSTRAINTS = 300
 _WITH_FEW_DIGITS = 50
+_QUICK_UP_TO = 15
+"""With more variables the models are slow, and give up after two searches that find nothing better."""
 _MAX_POINTS = 20_000
 _MAX_KNOWN = 2_000
 """Of more known points than this, the models start from the best."""
@@ -101,7 +104,7 @@ class Surrogate(Scripted):
         rng, free = np.random.default_rng(seed), box[1] > box[0]
         archive = Archive(evaluate, Population(*known), box, integer, allowance)
         scales = [Scale(box, box[0], free), Scale(box, box[0], free, spans(box))]
-        dim = scales[0].dim
+        dim, fruitless = scales[0].dim, 0
         with np.errstate(all="ignore"), suppress(Exhausted):
             _explore(archive, scales[0], dim + 2 - archive.points.finite.sum(), batch, rng)
             linear = len(archive.points)
@@ -110,12 +113,16 @@ class Surrogate(Scripted):
             centre, radius = int(ranked(archive.points)[0]), FIRST_RADIUS
             # The scale whose sample held the best point goes first, and then they take turns.
             for turn in count(centre >= linear):
+                record = best_of(archive.points).quality
                 seed = int(rng.integers(2**32))
                 region = TrustRegion(archive, scales[turn % 2], centre, radius, tolerance, batch, seed)
                 radius = LATER_RADIUS
                 with suppress(np.linalg.LinAlgError):  # Outputs so large that the models overflow.
                     while region.step():
                         pass
+                fruitless = 0 if improves(best_of(archive.points).quality, record, 1e-4) else fruitless + 1
+                if fruitless >= 2 and dim > _QUICK_UP_TO:
+                    return
                 before = len(archive.points)
                 _explore(archive, scales[(turn + 1) % 2], 1, batch, rng)
                 centre = before + int(ranked(archive.points.take(np.arange(before, len(archive.points))))[0])
