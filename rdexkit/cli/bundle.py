@@ -1,6 +1,7 @@
 """`rdexkit bundle`: pack a study or a design into one file."""
 
 import argparse
+import sys
 
 
 def main(arguments: list[str]) -> int:
@@ -19,5 +20,6 @@ def main(arguments: list[str]) -> int:
     from rdexkit.core.columns import printable
     from rdexkit.reproduce import bundle, verify
 
+    print("Drawing the report, and packing it.", file=sys.stderr, flush=True)
     print(*map(printable, verify(bundle(**vars(options))).contents), sep="\n")
     return 0

@@ -33,7 +33,7 @@ class Runs:
     `baseline` (true for a study's baseline), `factors` (factor to level, in a product), `source` (a file),
     `problem` (its `best_known`, `family` and config `node`), `continues` (the keys of the same algorithm in
     earlier releases). `rdexkit.load` adds what the label's past says: `stopping` (the rule, if `runs=auto`
-    added runs), `commands`, `earlier_versions`, and for tuning `repeats`.
+    added runs), `commands`, `earlier_versions`, `unfinished_runs`, `crossed_in`, and for tuning `repeats`.
     """
 
     @property

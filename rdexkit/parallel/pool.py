@@ -215,6 +215,8 @@ def _begin(function: bytes, parent: int) -> None:
         when_orphaned(parent, lambda: os.killpg(0, signal.SIGKILL))
     if sys.platform == "linux":  # This also ends compiled code that never lets the thread run.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # With psutil, loky would restart the process behind the pool's back, and count its imports as a leak.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
     _function = pickle.loads(function)
     gc.freeze()  # Loky collects garbage between calls, which need not visit all that was imported.
 

@@ -161,4 +161,5 @@ class _Packer:
 
 def _as_text(value: object) -> object:
     """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+    is_risky = isinstance(value, str) and (value.lstrip().startswith(tuple("=+-@")) or value[:1].isspace())
+    return f"'{value}" if is_risky else value

@@ -15,6 +15,7 @@ from rdexkit.core.result import RunResult
 from rdexkit.core.runs import Runs
 from rdexkit.core.trace import CHECKPOINTS
 from rdexkit.results import files
+from rdexkit.results.competition.archive import announced
 from rdexkit.results.labels import IMPORTED, Conditions, Entry, checked_label
 from rdexkit.results.loading import read_runs
 from rdexkit.results.records import add_records
@@ -85,7 +86,7 @@ def add_runs(path: str | os.PathLike[str], runs: Iterable[Runs]) -> None:
     made = [each for each in (store.path, *fixed) if not each.exists()]
     try:
         store.create()
-        for entry, each in pairs:
+        for entry, each in announced(store.path, pairs, "writing"):
             if not store.finals(entry.group_key):
                 store.set_aside()
                 made.append(store.path / "runs" / entry.group_key)

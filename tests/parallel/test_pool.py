@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from itertools import takewhile
 
 import psutil
@@ -66,3 +67,14 @@ def test_a_worker_that_leaks_memory_or_files_is_replaced():
     with Pool(leak, 1) as pool:
         pids = [pid for _, pid in pool.map(calls)]
     assert [pids.index(pid) for pid in pids] == [0, 0, 0, 3, 3, 3, 6, 6]
+
+
+def test_what_the_first_call_loads_is_no_leak():
+    def load_once(_):
+        if "held" not in vars(sys):
+            sys.held = b"x" * 320_000_000  # Loky's own limit is 300 MB, and it looks once a second.
+            time.sleep(1.1)
+        return os.getpid()
+
+    with Pool(load_once, 1) as pool:
+        assert len({pid for _, pid in pool.map(range(3))}) == 1
