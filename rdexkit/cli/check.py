@@ -1,102 +1,172 @@
 """`rdexkit check`: property-test a component against its kind's contract."""
 
 import argparse
-import tempfile
-import textwrap
-import traceback
+import os
+from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rdexkit.core import parameters
-from rdexkit.core.errors import InputError, RdexkitError
+from rdexkit.core.errors import InputError
 
 if TYPE_CHECKING:
+    from rdexkit.testing.search import Finding
     from rdexkit.testing.subjects import Subject
 
 USAGE = """examples:
   rdexkit check my_module:MyHandler
   rdexkit check path/to/handlers.py:MyHandler weight=10
   rdexkit check path/to/handlers.py                       (every component in the file)
-  rdexkit check repair=midpoint step=0.25
   rdexkit check constraint_handler=switch first=static_penalty first.weight=10
   rdexkit check constraint_handler=mine 'plugins=[handlers.py]'
+  rdexkit check port.py:Midpoint --like midpoint like.step=0.25
+  rdexkit check repair=clip --bias
+  rdexkit check algorithm=de repair=reflect --bias        (a whole algorithm)
 
 A class can waive a property by stating why: waivers = {"PROPERTY": "the reason"}.
-The exit status is 0 if no property fails, 1 if one does, and 2 for bad input."""
+The exit status is 0 if no property fails, 1 if one does, and 2 for bad input. A bias is no failure."""
+_PICTURES = ".png", ".pdf", ".svg"
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="rdexkit check",
-        description="Run a component through tiny, hard runs, and test each property of its kind's contract.",
-        epilog=USAGE,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("component", help="MODULE[:CLASS], FILE.py[:CLASS], or a registered KIND=NAME")
-    parser.add_argument("settings", nargs="*", metavar="PARAMETER=VALUE", help="constructor arguments")
-    parser.add_argument("--examples", type=int, default=50, metavar="N", help="drawn cases a property (50)")
-    parser.add_argument("--seed", type=int, default=0, help="another seed tries other cases (0)")
-    options = parser.parse_intermixed_args(arguments)
-    examples = parameters.integer("--examples", options.examples, 1, 1_000_000)
-
+    options = _parser().parse_intermixed_args(arguments)
+    parameters.integer("--examples", options.examples, 1, 1_000_000)
+    parameters.integer("--seed", options.seed, 0, 2**32)
+    picture = _picture(options)
     try:
-        from rdexkit.testing.subjects import find_subjects
+        from rdexkit.testing.subjects import find_other, find_subjects
     except ModuleNotFoundError as error:
         if error.name != "hypothesis":
             raise
         raise InputError(str(error)) from None
     from hypothesis.configuration import set_hypothesis_home_dir
 
-    subjects = find_subjects(options.component, options.settings)
-    with tempfile.TemporaryDirectory() as scratch:
-        set_hypothesis_home_dir(scratch)  # Or it leaves a folder wherever the command is run.
-        try:
-            passed = [_check(subject, examples, options.seed) for subject in subjects]
-        finally:
-            set_hypothesis_home_dir(None)
-    return 0 if all(passed) else 1
+    if options.component.startswith("algorithm="):
+        return _check_algorithm(options, picture)
+    of_other = [s.removeprefix("like.") for s in options.settings if options.like and s.startswith("like.")]
+    own = [s for s in options.settings if not (options.like and s.startswith("like."))]
+    subjects = find_subjects(options.component, own)
+    others = [
+        find_other(options.like, s.component.kind, of_other) if options.like else None for s in subjects
+    ]
+    # Hypothesis caches a slow scan of the loaded sources, by default wherever the command is run.
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    set_hypothesis_home_dir(Path(cache, "rdexkit", "hypothesis"))
+    try:
+        failures = [_check(*pair, options) for pair in zip(subjects, others, strict=True)]
+    finally:
+        set_hypothesis_home_dir(None)
+    if options.bias:
+        from rdexkit.testing.behaviour.net import in_rdex_csop
+        from rdexkit.testing.host import rdex_csop
+
+        running = [
+            s for s, failed in zip(subjects, failures, strict=True) if "results_are_valid" not in failed
+        ]
+        hosts = {f"rdex_csop with {_label(s)}": in_rdex_csop(s.component) for s in running}
+        if hosts:
+            _show_bias(hosts | {"rdex_csop as it ships": rdex_csop()}, options.seed, picture)
+    return 1 if any(failures) else 0
 
 
-def _check(subject: "Subject", examples: int, seed: int) -> bool:
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rdexkit check",
+        description="Test that a component is well formed, and that it does what its kind is for.",
+        epilog=USAGE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("component", help="MODULE[:CLASS], FILE.py[:CLASS], a registered KIND=NAME, or algorithm=NAME")
+    add("settings", nargs="*", metavar="PARAMETER=VALUE", help="constructor arguments")
+    add("--like", metavar="NAME", help="compare it with a registered component, or with FILE.py:CLASS")
+    add("--bias", action="store_true", help="also measure where runs end when f is noise, and draw it")
+    add("--out", type=Path, metavar="FILE", help="the picture of --bias (bias.png)")
+    add("--examples", type=int, default=50, metavar="N", help="how many hard cases to draw (50)")
+    add("--seed", type=int, default=0, help="another seed tries other cases (0)")
+    add("--contract", type=int, default=3, choices=(2, 3), help="2 tests form alone, as release 0.2 did (3)")
+    return parser
+
+
+def _picture(options: argparse.Namespace) -> Path:
+    if options.out and not options.bias:
+        raise InputError("--out names the picture of --bias: add --bias.")
+    path: Path = options.out or Path("bias.png")
+    if path.suffix.lower() not in _PICTURES or not path.parent.is_dir() or path.is_dir():
+        raise InputError(
+            f"Cannot draw to {path}: give a file in a folder that exists, ending in {', '.join(_PICTURES)}."
+        )
+    return path
+
+
+def _label(subject: "Subject") -> str:
     from rdexkit.core.registry import describe
-    from rdexkit.testing.properties import Broken
-    from rdexkit.testing.search import as_test, properties_of, search, waivers_of
 
-    contract, waivers = properties_of(subject.component), waivers_of(subject.component)
-    print(f"{describe(subject.component)}, on the standard cases and {examples:,} drawn ones", flush=True)
-    width, failures, untested, crashed = max(map(len, contract)), [], 0, False
-    for name, claim in contract.items():
-        if name in waivers:
-            print(f"  {'waived':<11} {name:<{width}}  Reason: {waivers[name]}", flush=True)
-            continue
-        # One error in the component would otherwise be found, shrunk and shown for every property.
-        finding = search(subject.component, claim, examples=examples, seed=seed, skip_errors=crashed)
-        if finding.case is not None and finding.error is not None:
-            verdict, crashed = "FAILED", crashed or not isinstance(finding.error, Broken)
-            code = as_test(name, finding.case, subject.expression, subject.setup)
-            failures.append(f"{name} failed.\n{_explain(finding.error)}\nAs a test:\n\n{code}\n")
-        else:
-            verdict = "blocked" if finding.blocked else "ok" if finding.tested else "not reached"
-            untested += verdict != "ok"
-        print(f"  {verdict:<11} {name:<{width}}  {claim.summary}", flush=True)
-    print("", *failures, sep="\n")
-    waived = len(contract.keys() & waivers)
-    counts = {
-        "passed": len(contract) - len(failures) - untested - waived,
-        "failed": len(failures),
-        "not tested": untested,
-        "waived": waived,
-    }
-    print(", ".join(f"{count} {what}" for what, count in counts.items() if count) + ".\n")
-    return not failures
+    arguments = subject.expression.rpartition("(")[2].rstrip(")")
+    return describe(subject.component) + (f" ({arguments})" if 0 < len(arguments) < 30 else "")
 
 
-def _explain(error: Exception) -> str:
-    """Give a property's or the engine's message; for the component's own error, also where it arose."""
-    from rdexkit.testing.properties import Broken
+def _check(subject: "Subject", other: "Subject | None", options: argparse.Namespace) -> list[str]:
+    """Print each property's verdict and then the failures, and return the names of those that failed."""
+    from rdexkit.core.registry import describe
+    from rdexkit.testing import like, search
+    from rdexkit.testing.explaining import as_test, explain
 
-    if isinstance(error, Broken | RdexkitError):
-        return textwrap.indent(str(error), "  ")
-    frames, package = traceback.extract_tb(error.__traceback__), Path(__file__).parents[1]
-    own = [frame for frame in frames if not Path(frame.filename).is_relative_to(package)] or frames[-1:]
-    return "".join([*traceback.format_list(own), f"  {type(error).__name__}: {error}"])
+    component, effort = subject.component, {"examples": options.examples, "seed": options.seed}
+    contract, waivers = search.properties_of(component, options.contract), search.waivers_of(component)
+    print(f"{describe(component)}, on the standard cases and {options.examples:,} drawn ones", flush=True)
+    findings: list[Finding] = []
+
+    def show(finding: "Finding") -> None:
+        findings.append(finding)
+        text = f"Reason: {finding.reason}" if finding.verdict == search.WAIVED else finding.claim.summary
+        print(f"  {finding.verdict:<11} {finding.claim.name:<{max(map(len, contract))}}  {text}", flush=True)
+
+    for finding in search.examine(component, list(contract.values()), waivers, **effort):
+        show(finding)
+    if other is not None and findings[0].verdict != search.FAILED:
+        show(like.compare(component, other.component, **effort))
+    print()
+    failed = [finding for finding in findings if finding.verdict == search.FAILED]
+    for finding in failed:
+        name, twin = finding.claim.name, other if finding.claim.name == like.NAME else None
+        setup = subject.setup + (twin.setup if twin else [])
+        assert finding.case is not None
+        code = as_test(name, finding.case, subject.expression, setup, twin.expression if twin else "")
+        print(f"{name} failed.\n{explain(finding)}\nAs a test:\n\n{code}\n")
+    words = {search.OK: "passed", search.FAILED: "failed", search.WAIVED: "waived"}
+    counts = Counter(words.get(finding.verdict, "not tested") for finding in findings)
+    order = "passed", "failed", "not tested", "waived"
+    print(", ".join(f"{counts[word]} {word}" for word in order if counts[word]) + ".\n")
+    return [finding.claim.name for finding in failed]
+
+
+def _check_algorithm(options: argparse.Namespace, picture: Path) -> int:
+    from rdexkit.config import build_algorithm, compose
+
+    if not options.bias or options.like:
+        raise InputError("A whole algorithm is checked with --bias alone. For the rest, name one component.")
+    overrides = [options.component, *options.settings]
+    config, usual = compose(overrides), compose([options.component])
+    if ignored := [key for key in ("problem", "budget", "runs", "seed") if config.get(key) != usual.get(key)]:
+        raise InputError(f"--bias has a problem and runs of its own: leave out {', '.join(ignored)}.")
+    _show_bias({" ".join(overrides): build_algorithm(config)}, options.seed, picture)
+    return 0
+
+
+def _show_bias(algorithms: dict[str, Any], seed: int, picture: Path) -> None:
+    from rdexkit.testing import bias
+
+    print(
+        f"Where {bias.RUNS} runs of {bias.BUDGET:,} evaluations end, on noise in [0, 1]^{bias.DIM}:",
+        flush=True,
+    )
+    results = {}
+    for label, algorithm in algorithms.items():
+        results[label] = bias.measure(algorithm, runs=bias.RUNS, seed=seed)
+        print(f"  {label}: {results[label]}", flush=True)
+    try:
+        bias.draw(results, picture)
+    except OSError as error:
+        raise InputError(f"Cannot write {picture}: {error.strerror}. Name another file with --out.") from None
+    print(f"The picture is {picture}.")

@@ -11,6 +11,7 @@ if find_spec("hypothesis") is None:
 from rdexkit.testing import strategies
 from rdexkit.testing.case import Case
 from rdexkit.testing.contract import Contract
+from rdexkit.testing.like import verify_like
 from rdexkit.testing.search import verify
 
-__all__ = ["Case", "Contract", "strategies", "verify"]
+__all__ = ["Case", "Contract", "strategies", "verify", "verify_like"]

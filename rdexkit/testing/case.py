@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from rdexkit.core.arrays import FloatArray
-from rdexkit.core.problem import Problem
+from rdexkit.core.problem import Problem, Values
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,11 +52,13 @@ class CaseProblem(Problem):
     def __init__(self, case: Case) -> None:
         super().__init__(*np.array(case.bounds, np.float64).T)
         self.case = case
+        self.parts: dict[str, Any] = {}
+        """Components that take the place of the usual ones around the tested one, by kind."""
         self.x = np.empty((0, self.dim))
         self.f = np.empty(0)
         self._columns = [np.array(column, np.float64) for column in (case.f, *case.g, *case.h)]
 
-    def evaluate(self, x: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    def evaluate(self, x: FloatArray) -> Values:
         values = np.empty((len(x), len(self._columns)))
         if self.case.smooth:
             unit = (x - self.lower) / np.where(self.upper > self.lower, self.upper - self.lower, 1.0)
@@ -67,6 +70,10 @@ class CaseProblem(Problem):
             serial = np.arange(len(self.x), len(self.x) + len(x))
             for j, column in enumerate(self._columns):
                 values[:, j] = column[serial % len(column)]
-        f, g, h = (part.copy() for part in np.split(values, [1, 1 + len(self.case.g)], axis=1))
-        self.x, self.f = np.concatenate([self.x, x]), np.concatenate([self.f, f[:, 0]])
-        return f[:, 0], g, h
+        first_h = 1 + len(self.case.g)
+        return self.keep(x, values[:, 0].copy(), values[:, 1:first_h].copy(), values[:, first_h:].copy())
+
+    def keep(self, x: FloatArray, f: FloatArray, g: FloatArray, h: FloatArray) -> Values:
+        """Note the points as evaluated, and pass their values on."""
+        self.x, self.f = np.concatenate([self.x, x]), np.concatenate([self.f, f])
+        return f, g, h

@@ -1,6 +1,7 @@
 """The algorithm that a component is tested in. It runs in the real engine, so every call can occur in use."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,28 +39,44 @@ class _OneRival(Contest):
         return np.zeros(1, np.int64), breeding.breed(targets, branch, F, CR, state)
 
 
-def algorithm_around(component: Component | None, case: Case) -> Algorithm:
+@cache
+def rdex_csop() -> Algorithm:
+    """Return what `algorithm=rdex_csop` composes to, without the time that Hydra takes to start."""
     names = {
         "constraint_handler": "adaptive_epsilon",
         "violation": "mean",
-        "mutation": "ranked_pbest",
         "memory": "success_history",
+        "branching": "gain_share",
         "crossover": "binomial",
         "perturbation": "cauchy",
-        # Clipping is continuous, so that two runs which differ by rounding stay close.
-        "repair": "clip",
+        "repair": "midpoint",
         "contest": "none",
-        "replacement": "ring" if case.ring else "one_to_one",
+        "replacement": "ring",
         "elite": "best_accepted",
-        "reducer": "constant",
+        "reducer": "linear",
         "initializer": "uniform",
     }
-    parts: dict[str, Any] = {kind: lookup(kind, name)() for kind, name in names.items()}
+    pairs = ("ranked_pbest", "success_rate"), ("ordered", "memory_cauchy")
+    branches = tuple(Branch(_made("mutation", one), _made("sampler", other)) for one, other in pairs)
+    return Algorithm(branches=branches, **{kind: _made(kind, name) for kind, name in names.items()})
+
+
+def _made(kind: str, name: str) -> Any:
+    return lookup(kind, name)()
+
+
+def algorithm_around(component: Component | None, case: Case, **given: Component) -> Algorithm:
+    parts: dict[str, Any] = {slot: part for slot, part in rdex_csop().slots().items() if slot == part.kind}
+    # Clipping is continuous, so that two runs which differ by rounding stay close.
+    parts |= {"repair": _made("repair", "clip"), "reducer": _made("reducer", "constant")}
     parts |= {"sampler": _Listed(case), "branching": _Random()}
+    if not case.ring:
+        parts["replacement"] = _made("replacement", "one_to_one")
     if case.shrinking:
         parts["reducer"] = lookup("reducer", "linear")(minimum=1)
     if case.rivals:
         parts["contest"] = _OneRival()
+    parts |= given
     count = max(case.branches, getattr(component, "branches", None) or 1)
     others = [Branch(parts["mutation"], parts["sampler"])] * (count - 1)
     if component is not None:
@@ -90,7 +107,8 @@ def play(
     between: Callable[[Engine], Engine] = lambda engine: engine,
 ) -> Played:
     """Run a case. `between` may exchange the engine before each `ask` and each `tell`."""
-    algorithm, problem = algorithm_around(component, case), problem or CaseProblem(case)
+    problem = problem or CaseProblem(case)
+    algorithm = algorithm_around(component, case, **problem.parts)
     # The engine does not judge the batch that ends the budget; one evaluation more completes the generation.
     evaluations = algorithm.initial_size(problem.dim) * (case.generations + 1) + 1
     engine = Engine(algorithm, problem, budget=case.budget or evaluations, seed=case.seed)

@@ -50,6 +50,8 @@ def _smaller(value: Any, name: str, default: Any) -> Iterator[Any]:
     if name in ("size", "generations", "branches", "batches"):
         yield from (count for count in (value // 2, value - 1) if count > default)
     elif isinstance(value, tuple):
+        if name in ("f", ""):
+            yield from ((*value[:i], 0.0, *value[i + 1 :]) for i in range(len(value)) if value[i])
         if len(value) > 1:
             yield from (value[:i] + value[i + 1 :] for i in reversed(range(len(value))))
         for i, column in enumerate(value if name in ("g", "h") else ()):

@@ -10,8 +10,6 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-
 from rdexkit.components import Component
 from rdexkit.components.catalog import KINDS, lookup
 from rdexkit.config import build_component
@@ -69,6 +67,16 @@ def find_subjects(target: str, settings: Sequence[str]) -> list[Subject]:
     ]
 
 
+def find_other(name: str, kind: str, settings: Sequence[str]) -> Subject:
+    """Build the one component that `--like` names. A bare word is a registered name of this kind."""
+    found = find_subjects(f"{kind}={name}" if re.fullmatch(r"\w+", name) else name, settings)
+    if len(found) > 1:
+        raise InputError(f"{name} has {len(found)} components: name one, as in {name}:CLASS.")
+    if found[0].component.kind != kind:
+        raise InputError(f"--like needs a {kind}, and {name} is a {found[0].component.kind}.")
+    return found[0]
+
+
 def _loading(plugins: list[str]) -> list[str]:
     return ["from rdexkit.config import load_plugins", f"load_plugins({plugins!r})"]
 
@@ -90,6 +98,8 @@ def _import(source: str) -> ModuleType:
 
 def _parse(setting: str) -> tuple[str, Any]:
     """Read `parameter=value` or `kind.parameter=value`, with Hydra's syntax for the value."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser  # It is slow to load.
+
     advice = "write parameter=value, as in weight=10 or 'shares=[0.8,0.2]'"
     if len(setting) > _MAX_SETTING:
         raise InputError(f"A setting has {len(setting):,} characters; the limit is {_MAX_SETTING:,}.")

@@ -8,12 +8,17 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from rdexkit.components.catalog import KINDS
 from rdexkit.core.state import State
+from rdexkit.engine.hooks import defines
 from rdexkit.testing.case import Case, CaseProblem
 from rdexkit.testing.host import Played, play
 
 _NOT_MADE = object()
+_OPTIONAL = {"choose_group", "choose_survivors", "choose_kept", "rematch"}
+"""Methods that the engine calls only where they are overridden."""
 
 
 @dataclass
@@ -38,17 +43,26 @@ class Call:
 
     def copies(self) -> tuple[Any, State]:
         """Return a component and a state to experiment on, leaving the run as it is."""
-        component, state = copy.deepcopy((self.component, self.state))
+        state = copy.copy(self.state)  # Its arrays are read-only, so they can be shared.
+        state.rng, state.stream = np.random.Generator(np.random.PCG64(0)), state.stream.copy()
+        state.rng.bit_generator.state = self.state.rng.bit_generator.state
+        twins = {id(self.state): state, id(self.state.rng): state.rng, id(self.state.stream): state.stream}
+        component = copy.deepcopy(self.component, twins)
         if isinstance(state.handler, _Watched):
             state.handler = component
         return component, state
 
 
-def watch(component: Any, case: Case, watcher: Callable[[Call], object]) -> Played:
+def watch(
+    component: Any, case: Case, watcher: Callable[[Call], object], problem: CaseProblem | None = None
+) -> Played:
     """Run a case, and show `watcher` each call before it is made."""
-    problem = CaseProblem(case)
-    proxy = _proxy_class(component.kind, type(component).__name__)(copy.deepcopy(component), watcher, problem)
-    return play(proxy, case, problem)
+    problem = problem or CaseProblem(case)
+    unused = frozenset(
+        name for name in _OPTIONAL & methods_of(component.kind).keys() if not overrides(component, name)
+    )
+    proxy = _proxy_class(component.kind, type(component).__name__, unused)
+    return play(proxy(copy.deepcopy(component), watcher, problem), case, problem)
 
 
 @cache
@@ -57,6 +71,11 @@ def methods_of(kind: str) -> dict[str, list[str]]:
     methods = inspect.getmembers(KINDS[kind], inspect.isfunction)
     names = {name: list(inspect.signature(method).parameters) for name, method in methods if name[0] != "_"}
     return {name: given[1 : given.index("state")] for name, given in names.items() if "state" in given}
+
+
+def overrides(component: Any, method: str) -> bool:
+    """Tell whether the component has its own version of a method of its kind."""
+    return defines(component, method, KINDS[component.kind])
 
 
 class _Watched:
@@ -87,11 +106,15 @@ class _Watched:
 
 
 @cache
-def _proxy_class(kind: str, name: str) -> Any:
+def _proxy_class(kind: str, name: str, unused: frozenset[str]) -> Any:
     def passing_on(attribute: str) -> Any:
         if attribute in methods_of(kind):
             return lambda self, *arguments, **keywords: self._call(attribute, arguments, keywords)
         return property(lambda self: getattr(self._inner, attribute))
 
-    public = [attribute for attribute in dir(KINDS[kind]) if attribute[0] != "_" and attribute != "kind"]
+    public = [
+        attribute
+        for attribute in dir(KINDS[kind])
+        if attribute[0] != "_" and attribute not in {"kind", *unused}
+    ]
     return type(name, (_Watched, KINDS[kind]), {attribute: passing_on(attribute) for attribute in public})

@@ -356,6 +356,21 @@ class MovesWithoutEvaluating(rdexkit.Intervention):
         state.front.x[0] = state.front.x.mean(0)
 
 
+@breaks("leaves_evaluated_trials")
+class NudgesTheTrials(rdexkit.Refiner):
+    def due(self, trials, state):
+        return True
+
+    def propose(self, trials, state):
+        trials.x[0] = trials.x.mean(0)
+
+
+@breaks("best_for_agrees_with_the_ranking")
+class TakesRowZero(Penalty):
+    def best_for(self, members, state):
+        return np.zeros(len(members), np.int64)
+
+
 @breaks("lets_the_search_go_on")
 class NeverStops(rdexkit.Intervention):
     def propose(self, state):

@@ -35,6 +35,22 @@ class Lagrangian(rdexkit.ConstraintHandler):
         return population.f + population.h.sum(1) + (population.excess(0.0) ** 2).sum(1)
 
 
+class DeathPenalty(rdexkit.ConstraintHandler):
+    def score(self, population, state):
+        return np.where(population.violation > 0, np.inf, population.f)
+
+
+class Neighbourhood(rdexkit.Mutation):
+    """It draws from a ring of rows around the target, so rows are alike only up to a rotation."""
+
+    min_size = 5
+
+    def mutate(self, targets, F, state):
+        offsets = state.rng.permuted(np.tile([-2, -1, 1, 2], (len(targets), 1)), axis=1)
+        a, b, c, _ = state.front.x[(targets + offsets.T) % len(state.front)]
+        return a + F[:, None] * (b - c)
+
+
 class SquaredViolation(rdexkit.Violation):
     def measure(self, g, h, state):
         return (np.maximum(g, 0) ** 2).sum(1) + (np.maximum(abs(h) - state.tolerance, 0) ** 2).sum(1)
@@ -43,7 +59,8 @@ class SquaredViolation(rdexkit.Violation):
 class TowardBest(rdexkit.Mutation):
     def mutate(self, targets, F, state):
         x = state.front.x
-        first, second = state.rng.integers(len(x), size=(2, len(targets)))
+        first = state.rng.integers(len(x), size=len(targets))
+        second = (first + state.rng.integers(1, len(x), size=len(targets))) % len(x)
         return x[targets] + F[:, None] * (x[state.front_order[0]] - x[targets] + x[first] - x[second])
 
 

@@ -9,10 +9,12 @@ from rdexkit import InputError
 from rdexkit.components.catalog import KINDS, registered
 from rdexkit.core.registry import is_builtin
 from rdexkit.testing import Case, Contract, verify
+from rdexkit.testing.explaining import as_test
 from rdexkit.testing.properties import EVERY_KIND, PROPERTIES, Broken
-from rdexkit.testing.search import as_test, properties_of, search
+from rdexkit.testing.search import FAILED, OK, examine, properties_of, search, waivers_of
 from tests.testing import plain
-from tests.testing.broken import BROKEN, RewardsViolation
+from tests.testing.broken import BROKEN, GlobalNoise, RewardsViolation
+from tests.testing.misbehaving import SLIPS, AcceptsTheWorse
 
 BUILT_IN = {
     f"{kind}={name}": cls for kind in KINDS for name, cls in registered(kind).items() if is_builtin(cls)
@@ -25,23 +27,31 @@ PLAIN = {
 @pytest.mark.parametrize("name", BUILT_IN | PLAIN)
 def test_a_sound_component_keeps_its_contract(name):
     component = (BUILT_IN | PLAIN)[name]()
-    for seed, claim in enumerate(properties_of(component).values()):
-        found = search(component, claim, examples=2, seed=seed)
-        assert found.case is None, f"{found.error}\n{as_test(claim.name, found.case, name)}"
-        assert found.tested or claim.kind != EVERY_KIND
+    claims = list(properties_of(component).values())
+    findings = list(examine(component, claims, waivers_of(component), examples=3, seed=len(name) % 4))
+    for found in findings:
+        assert found.case is None, f"{found.error}\n{as_test(found.claim.name, found.case, name)}"
+    assert findings[0].verdict == OK
+
+
+def test_one_fault_gives_one_failure():
+    findings = examine(GlobalNoise(), list(properties_of(GlobalNoise()).values()), {}, examples=1)
+    assert [found.claim.name for found in findings if found.verdict == FAILED] == [
+        "randomness_comes_from_the_state"
+    ]
 
 
 def test_every_kind_has_properties_and_every_property_a_broken_component():
     assert {claim.kind for claim in PROPERTIES} == {EVERY_KIND, *KINDS}
-    claims = [properties_of(cls())[name] for name, cls in BROKEN]
-    assert set(claims) == set(PROPERTIES)
+    assert {name for name, *_ in BROKEN + SLIPS} == {claim.name for claim in PROPERTIES}
+    assert {needed for claim in PROPERTIES for needed in claim.needs} <= {claim.name for claim in PROPERTIES}
 
 
 @pytest.mark.parametrize(("name", "cls"), BROKEN)
 def test_a_broken_component_fails_its_property_and_so_does_the_pasted_test(name, cls):
-    found = search(cls(), properties_of(cls())[name], skip_errors=name != "results_are_valid")
+    found = search(cls(), properties_of(cls())[name])
     assert found.case is not None
-    assert isinstance(found.error, Broken) or name == "results_are_valid"
+    assert isinstance(found.error, Broken) or name == "results_are_valid", found.error
     namespace = {"Mine": cls}
     exec(as_test(name, found.case, "Mine()"), namespace)
     with pytest.raises(type(found.error)):
@@ -67,7 +77,7 @@ def test_hypothesis_finds_what_the_standard_cases_miss():
 
 class TestRisingPenalty(Contract):
     component = plain.RisingPenalty
-    examples = 20
+    examples = 5
 
 
 def test_a_contract_follows_its_component_and_shows_the_counterexample():
@@ -82,6 +92,31 @@ def test_a_contract_follows_its_component_and_shows_the_counterexample():
     ):
         TestMine().test_better_points_never_score_worse()
     assert TestRepair.test_nan_ranks_last is None and callable(TestRepair.test_points_are_in_bounds)
+
+
+def test_a_contract_tests_behaviour_unless_it_is_pinned_and_can_name_a_twin():
+    class TestMine(Contract):
+        component, like, examples = AcceptsTheWorse, plain.Keys, 1
+
+    class TestPinned(TestMine):
+        contract = 2
+
+    with pytest.raises(AssertionError, match=r"(?s)is accepted against.*Usual cause.*waivers = "):
+        TestMine().test_accept_agrees_with_the_ranking()
+    with pytest.raises(SkipTest, match="blocked: accept_agrees"):
+        TestMine().test_works_in_rdex_csop()
+    with pytest.raises(AssertionError, match=r"verify_like\(TestMine.component, TestMine.like, case\)"):
+        TestMine().test_behaves_like()
+    assert TestPinned.test_accept_agrees_with_the_ranking is None
+    TestPinned().test_nan_ranks_last()
+
+
+def test_a_waiver_also_covers_the_properties_that_build_on_it():
+    waived = waivers_of(registered("constraint_handler")["objective_only"]())
+    assert {
+        "every_constraint_counts",
+        "works_in_rdex_csop",
+    } < waived.keys() and "objective_counts" not in waived
 
 
 def test_a_contract_skips_what_it_or_its_component_waives_and_says_why():

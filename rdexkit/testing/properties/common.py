@@ -18,10 +18,13 @@ from rdexkit.engine import Engine
 from rdexkit.engine.calls import takes_out
 from rdexkit.testing.case import Case
 from rdexkit.testing.host import Played, play
-from rdexkit.testing.properties import EVERY_KIND, Broken, is_sampled, of_calls, of_runs
-from rdexkit.testing.watching import Call, methods_of, watch
+from rdexkit.testing.properties import EVERY_KIND, Broken, of_calls, of_runs
+from rdexkit.testing.watching import Call, methods_of, overrides, watch
 
 _FIXED_FOR_INTERVENTIONS = ("lower", "upper", "dim", "tolerance", "budget", "nfev")
+_PAUSES = 1, 2, 5, 8, 13, 22, 37, 64, 111, 190
+"""The steps before which a run is pickled. An even one is an `ask`, and an odd one a `tell`."""
+_SET_BY_INTERVENTIONS = ("attempt_budget", "noticed_noise", "estimate", "repeat")
 
 
 @of_runs(EVERY_KIND)
@@ -41,9 +44,12 @@ def inputs_are_unchanged(call: Call) -> None:
             raise Broken(f"it changed {name}. Work on a copy.")
 
 
-@of_runs(EVERY_KIND)
+@of_runs(EVERY_KIND, thinned=True)
 def randomness_comes_from_the_state(component: Any, case: Case) -> None:
-    """It draws only from state.rng or state.stream, so that the seed decides the run."""
+    """It draws only from state.rng or state.stream, so that the seed decides the run.
+
+    np.random, a generator of its own, or a list or array on the class, which all runs then share.
+    """
     before = _global_generators()
     first = play(component, case)
     if _global_generators() != before:
@@ -56,22 +62,24 @@ def randomness_comes_from_the_state(component: Any, case: Case) -> None:
                 raise Broken(f"Its generator self.{name} ignores the run's seed. Draw from state.rng.")
 
 
-@of_runs(EVERY_KIND)
+@of_runs(EVERY_KIND, thinned=True)
 def survives_pickling(component: Any, case: Case) -> None:
     """A run that is pickled and resumed goes on as it would have."""
     steps = itertools.count()
-    resumed = play(component, case, between=lambda e: _pickled(e) if is_sampled(next(steps)) else e)
+    resumed = play(component, case, between=lambda e: _pickled(e) if next(steps) in _PAUSES else e)
     _require_same(
         play(component, case), resumed, "A run and its pickled twin", "Keep all state in attributes."
     )
 
 
-@of_runs(EVERY_KIND)
+@of_runs(EVERY_KIND, thinned=True)
 def copies_what_it_keeps(component: Any, case: Case) -> None:
     """It does not rely on an array that the engine goes on to reuse."""
 
     def isolate(call: Call) -> None:
         shared = [getattr(call.state, name, None) for name in ("front", "elite")]
+        if component.kind == "refiner" and call.method in ("propose", "receive"):
+            shared.append(call.arguments[-1])  # It is there to be written to.
         call.arguments = tuple(a if any(a is s for s in shared) else _copy(a) for a in call.arguments)
         if isinstance(call.result(), np.ndarray):
             call.returned = call.returned.copy()
@@ -85,10 +93,11 @@ def copies_what_it_keeps(component: Any, case: Case) -> None:
 
 
 def _takes_out(component: Any) -> bool:
-    return any(takes_out(getattr(component, name)) for name in methods_of(component.kind))
+    own = [name for name in methods_of(component.kind) if overrides(component, name)]
+    return any(takes_out(getattr(component, name)) for name in own)
 
 
-@of_runs(EVERY_KIND, when=_takes_out)
+@of_runs(EVERY_KIND, when=_takes_out, thinned=True)
 def fills_out(component: Any, case: Case) -> None:
     """A method that takes `out` fills it with what it would return."""
     returning = watch(component, case, lambda call: None)
@@ -120,11 +129,12 @@ def _inputs(call: Call) -> Iterator[tuple[str, object]]:
         readable = {name: readable[name] for name in _FIXED_FOR_INTERVENTIONS}
     else:
         for name, argument in zip(methods_of(kind)[call.method], call.arguments, strict=True):
-            yield from _contents(name, argument)
+            if (kind, name) != ("refiner", "trials") or call.method not in ("propose", "receive"):
+                yield from _contents(name, argument)
         if kind != "memory":
             readable = readable | {"memory.F": call.state.memory.F, "memory.CR": call.state.memory.CR}
     for name, value in readable.items():
-        if name != "stream" and (kind, name) != ("intervention", "attempt_budget"):
+        if name != "stream" and not (kind == "intervention" and name in _SET_BY_INTERVENTIONS):
             yield from _contents(f"state.{name}", value)
 
 

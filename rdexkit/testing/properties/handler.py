@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rdexkit.components.constraint_handler.base import ConstraintHandler, overrides
+from rdexkit.components.constraint_handler.base import ConstraintHandler
 from rdexkit.core.arrays import BoolArray, FloatArray
 from rdexkit.core.population import Population
 from rdexkit.core.state import State
+from rdexkit.testing.chance import generators
 from rdexkit.testing.properties import Broken, of_calls, require
-from rdexkit.testing.watching import Call
+from rdexkit.testing.watching import Call, overrides
 
 KIND = "constraint_handler"
 _DRAWS = 50
@@ -26,10 +27,10 @@ def _is_deterministic(handler: Any) -> bool:
 
 
 def _has_own_compare(handler: Any) -> bool:
-    return overrides(handler, ConstraintHandler, "compare")
+    return overrides(handler, "compare")
 
 
-@of_calls(KIND, "compare", when=_has_own_compare)
+@of_calls(KIND, "compare", when=_has_own_compare, alone=True)
 def compare_agrees_with_accept_and_gain(call: Call) -> None:
     """Its own `compare` gives what `score`, `accept` and `gain` give, so a wrapper changes nothing."""
     targets, trials = call.arguments
@@ -45,13 +46,25 @@ def compare_agrees_with_accept_and_gain(call: Call) -> None:
             f"({expected_accepted[i]}, {expected_gain[i]}). {advice}"
         ),
     )
-    if _generators(state) != _generators(call.state):
+    if generators(state) != generators(call.state):
         raise Broken(f"it draws other random numbers than score(), accept() and gain() do. {advice}")
+
+
+@of_calls(KIND, "compare", when=lambda handler: overrides(handler, "best_for"), sparse=True)
+def best_for_agrees_with_the_ranking(call: Call) -> None:
+    """Its own `best_for` gives the row that `rank` puts first from each member's view."""
+    members = np.arange(len(call.state.front))
+    (one, state), (other, same_state) = call.copies(), call.copies()
+    given, due = one.best_for(members, state), ConstraintHandler.best_for(other, members, same_state)
+    require(given == due, lambda i: f"for member {i}, best_for() gives row {given[i]}, and rank() {due[i]}.")
 
 
 @of_calls(KIND, "rank", "compare")
 def nan_ranks_last(call: Call) -> bool:
-    """A point with NaN or infinity ranks last, is never accepted, and gives way to any finite trial."""
+    """A point with NaN or infinity ranks last, is never accepted, and gives way to any finite trial.
+
+    An own rank() or compare() that does not look at population.finite.
+    """
     if all(population.finite.all() for population in call.arguments):
         return False
     if call.method == "rank":
@@ -73,19 +86,21 @@ def nan_ranks_last(call: Call) -> bool:
 def better_points_never_score_worse(call: Call) -> bool:
     """A point with lower f and no constraint more violated never scores or ranks worse.
 
-    For a handler that has multipliers, the two points must have the same constraint values.
+    A wrong sign, h without abs(), g without max(g, 0), or dividing by a value that can be negative.
     """
     points = _finite_points(call)
+    # With multipliers, the two points must have the same constraint values.
     better = _dominates(points, call.component.has_multipliers)
     if not better.any():
         return False
     handler, state = call.copies()
     scores = _scores(handler, points, state)
+    no_worse = _no_worse(scores, 0.0)
     hint = (
         "" if handler.has_multipliers else " If it reads signed constraints, declare has_multipliers = True."
     )
     require(
-        ~better | _no_worse(scores, 0.0) | _no_worse(scores, 1e-9),
+        (~better | no_worse).all() or ~better | no_worse | _no_worse(scores, 1e-9),
         lambda i, j: (
             f"{_point(points, i)} scores {scores[i]}, and {_point(points, j)} scores {scores[j]}. "
             f"Lower is better. {_IF_RANDOM}{hint}"
@@ -96,7 +111,7 @@ def better_points_never_score_worse(call: Call) -> bool:
     forward, backward = (np.argsort(handler.rank(points.take(r), state))[r] for r in (rows, rows[::-1]))
     behind = (forward[:, None] > forward) & (backward[:, None] > backward)
     require(
-        ~(better & behind & _no_worse(scores, 0.0)),
+        ~(better & behind & no_worse),
         lambda i, j: f"{_point(points, i)} ranks behind {_point(points, j)}.",
     )
     return True
@@ -104,7 +119,10 @@ def better_points_never_score_worse(call: Call) -> bool:
 
 @of_calls(KIND, "rank", "compare", when=_is_deterministic, sparse=True)
 def permuting_rows_permutes_scores(call: Call) -> bool:
-    """A point's score does not depend on its row."""
+    """A point's score does not depend on its row.
+
+    argsort() where ranks are meant: it gives rows. Equal values must also get equal ranks.
+    """
     points = _finite_points(call)
     if len(points) < 2:
         return False
@@ -114,6 +132,8 @@ def permuting_rows_permutes_scores(call: Call) -> bool:
     rounding = 1e-9 * np.where(np.isfinite(scores), abs(scores), 0.0).max(axis=0)
     for order in rows[::-1], np.roll(rows, 1):
         moved = _scores(handler, points.take(order), state)[np.argsort(order)]
+        if np.array_equal(moved, scores):
+            continue
         close = np.isclose(moved, scores, rtol=0, atol=rounding).reshape(len(points), -1)
         for i in np.flatnonzero(~close.all(axis=1)):
             raise Broken(
@@ -125,7 +145,10 @@ def permuting_rows_permutes_scores(call: Call) -> bool:
 
 @of_calls(KIND, "rank", when=_is_stochastic, sparse=True)
 def better_points_mostly_win(call: Call) -> bool:
-    """Of two points, one with lower f and no constraint more violated ranks first at least half the time."""
+    """Of two points, one with lower f and no constraint more violated ranks first at least half the time.
+
+    A comparison that is the wrong way round.
+    """
     points = _finite_points(call)
     pairs = np.argwhere(_dominates(points, call.component.has_multipliers))
     if not len(pairs):
@@ -141,7 +164,10 @@ def better_points_mostly_win(call: Call) -> bool:
 
 @of_calls(KIND, "rank", when=_is_stochastic)
 def rows_do_not_change_the_odds(call: Call) -> bool:
-    """Which of two different points ranks first does not depend on their rows, but for chance."""
+    """Which of two different points ranks first does not depend on their rows, but for chance.
+
+    Too few sweeps of a sort, or an order that is returned in place of scores.
+    """
     if call.number not in (0, 5):
         return False
     points = _finite_points(call)
@@ -165,7 +191,10 @@ def rows_do_not_change_the_odds(call: Call) -> bool:
 
 @of_calls(KIND, "compare")
 def gains_are_finite_and_not_negative(call: Call) -> None:
-    """A gain is finite, not negative, and 0 for a trial that is not accepted."""
+    """A gain is finite, not negative, and 0 for a trial that is not accepted.
+
+    after − before in place of before − after.
+    """
     (targets, trials), (accepted, gain) = call.arguments, map(np.asarray, call.result())
     require(
         np.where(accepted, (gain >= 0) & (gain < np.inf), gain == 0),
@@ -190,13 +219,9 @@ def _no_worse(scores: FloatArray, tolerance: float) -> BoolArray:
     """Say for each pair (i, j) whether i scores no worse. Keys within the relative tolerance tie."""
     no_worse = np.ones((len(scores), len(scores)), np.bool_)
     for key in scores.reshape(len(scores), -1).T[::-1]:
-        tied = np.isclose(key[:, None], key, rtol=tolerance, atol=0)
+        tied = np.isclose(key[:, None], key, rtol=tolerance, atol=0) if tolerance else key[:, None] == key
         no_worse = np.where(tied, no_worse, key[:, None] < key)
     return no_worse
-
-
-def _generators(state: State) -> object:
-    return state.stream.tolist(), state.rng.bit_generator.state
 
 
 def _dominates(points: Population, signed: bool) -> BoolArray:
@@ -207,7 +232,8 @@ def _dominates(points: Population, signed: bool) -> BoolArray:
     else:
         excess = points.excess(0.0)
         no_worse = excess[:, None] <= excess
-    return np.asarray((points.f[:, None] < points.f) & no_worse.all(2))
+    rivals = True if points.members is None else points.members[:, None] == points.members
+    return np.asarray((points.f[:, None] < points.f) & no_worse.all(2) & rivals)
 
 
 def _apart(values: FloatArray) -> BoolArray:

@@ -11,14 +11,17 @@ from rdexkit.core.population import Population
 from rdexkit.testing.case import Case
 from rdexkit.testing.host import play
 from rdexkit.testing.properties import Broken, is_sampled, of_calls, of_runs, require
-from rdexkit.testing.watching import Call, watch
+from rdexkit.testing.watching import Call, overrides, watch
 
 _PATIENCE = 5000
 
 
 @of_calls("violation", "measure")
 def zero_means_feasible(call: Call) -> None:
-    """It is 0 where every constraint holds, and above 0 elsewhere."""
+    """It is 0 where every constraint holds, and above 0 elsewhere.
+
+    h without abs(), g without max(g, 0), or state.tolerance left out.
+    """
     (g, h), measured = call.arguments, np.asarray(call.result())
     feasible = (g <= 0).all(1) & (abs(h) <= call.state.tolerance).all(1)
     require(
@@ -29,7 +32,10 @@ def zero_means_feasible(call: Call) -> None:
 
 @of_calls("violation", "measure", sparse=True)
 def worse_constraints_never_measure_less(call: Call) -> None:
-    """A point with no constraint more violated than another's does not measure more."""
+    """A point with no constraint more violated than another's does not measure more.
+
+    Slack that counts, or a sum of signed values.
+    """
     (g, h), measured = call.arguments, np.asarray(call.result())
     excess, finite = np.hstack([np.maximum(g, 0), abs(h)]), np.isfinite(np.hstack([g, h])).all(1)
     no_worse = (excess[:, None] <= excess).all(2) & finite[:, None] & finite
@@ -43,7 +49,10 @@ def worse_constraints_never_measure_less(call: Call) -> None:
 
 @of_runs("violation")
 def measure_does_not_drift(violation: Any, case: Case) -> None:
-    """A point measures the same at any time and in any batch, since it is measured only once."""
+    """A point measures the same at any time and in any batch, since it is measured only once.
+
+    Scaling by the batch at hand. Fix the scales at the first call.
+    """
     known: list[tuple[FloatArray, FloatArray, float]] = []
 
     def check_call(call: Call) -> None:
@@ -63,7 +72,10 @@ def measure_does_not_drift(violation: Any, case: Case) -> None:
 
 @of_calls("contest", "challenge")
 def rivals_share_their_target(call: Call) -> bool:
-    """A rival has the target of the trial that it challenges."""
+    """A rival has the target of the trial that it challenges.
+
+    Rows of the batch mixed up with rows of the front.
+    """
     if call.result() is None:
         return False
     trials, (rows, rivals) = call.arguments[0], call.result()
@@ -95,7 +107,10 @@ def rows_are_in_the_front(call: Call) -> None:
 
 @of_calls("elite", "update")
 def elite_holds_evaluated_points(call: Call) -> None:
-    """The elite is as large as the front, and each member is an evaluated point with its own values."""
+    """The elite is as large as the front, and each member is an evaluated point with its own values.
+
+    x is sorted or overwritten without its values. Use take() and put().
+    """
     _require_evaluated("the elite", call.result(), call)
 
 
@@ -110,7 +125,10 @@ def never_grows(call: Call) -> None:
     "reducer", "next_size", when=lambda c: isinstance(getattr(c, "minimum", None), Integral), sparse=True
 )
 def ends_at_its_minimum(call: Call) -> None:
-    """With the budget spent, the size is its `minimum`, or what the mutations need if that is more."""
+    """With the budget spent, the size is its `minimum`, or what the mutations need if that is more.
+
+    A schedule that counts generations against the budget, or a wrong end point.
+    """
     reducer, state = call.copies()
     state.nfev, state.progress = state.budget, 1.0
     size = max(reducer.next_size(state), state.min_size)
@@ -121,26 +139,46 @@ def ends_at_its_minimum(call: Call) -> None:
 
 @of_calls("intervention", "propose")
 def leaves_evaluated_points(call: Call) -> None:
-    """It leaves a front and an elite of one size, made of evaluated points with their own values."""
+    """It leaves a front and an elite of one size, made of evaluated points with their own values.
+
+    x is moved without an evaluation, or the elite is left at its old size.
+    """
     if call.result() is None:
         _require_evaluated("the front", call.state.front, call)
         _require_evaluated("the elite", call.state.elite, call)
 
 
+@of_calls("refiner", "propose")
+def leaves_evaluated_trials(call: Call) -> None:
+    """It leaves trials that are evaluated points with their own values.
+
+    trials.x is moved without an evaluation. Use trials.put(rows, points).
+    """
+    if call.result() is None:
+        _require_known("the batch", call.arguments[0], call)
+
+
 @of_runs("intervention")
-def lets_the_search_go_on(intervention: Any, case: Case) -> None:
+@of_runs("refiner")
+@of_runs("contest", when=lambda contest: overrides(contest, "rematch"))
+def lets_the_search_go_on(component: Any, case: Case) -> None:
     """Early in a run, it stops proposing before the budget is gone."""
-    engine, problem = play(intervention, replace(case, generations=1, budget=_PATIENCE))
+    engine, problem = play(component, replace(case, generations=1, budget=_PATIENCE))
     while not engine.done and engine.state.generation < 2:
         engine.tell(*problem.evaluate(engine.ask()))
     if engine.state.generation < 2:
-        raise Broken(f"It spent a budget of {_PATIENCE:,} after one generation. Return None from propose().")
+        raise Broken(f"It spent a budget of {_PATIENCE:,} after one generation. Return None when done.")
 
 
 def _require_evaluated(name: str, points: Population, call: Call) -> None:
-    front, problem = call.state.front, call.problem
+    front = call.state.front
     if len(points) != len(front) or len(points) < call.state.min_size:
         raise Broken(f"{name} has {len(points)} members; the front has {len(front)}.")
+    _require_known(name, points, call)
+
+
+def _require_known(name: str, points: Population, call: Call) -> None:
+    problem = call.problem
     serial = points.serial.clip(0, len(problem.x) - 1)
     f = problem.f[serial]
     require(

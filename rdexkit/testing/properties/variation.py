@@ -14,6 +14,7 @@ from rdexkit.testing.watching import Call, watch
 @of_calls("initializer", "initialize")
 @of_calls("repair", "repair")
 @of_calls("intervention", "propose")
+@of_calls("refiner", "propose")
 def points_are_in_bounds(call: Call) -> bool:
     """Every point that it returns is inside the bounds."""
     if call.result() is None or not np.size(call.result()):
@@ -27,7 +28,10 @@ def points_are_in_bounds(call: Call) -> bool:
 
 @of_calls("repair", "repair")
 def coordinates_in_bounds_are_untouched(call: Call) -> None:
-    """A coordinate that was inside its bounds stays exactly as it was."""
+    """A coordinate that was inside its bounds stays exactly as it was.
+
+    The whole point is repaired, or all coordinates go through arithmetic that rounds. Use np.where().
+    """
     trials, state = call.arguments[0].copy(), call.state
     x = np.asarray(call.result())
     require(
@@ -46,7 +50,10 @@ def coordinates_are_finite(call: Call) -> None:
 
 @of_runs("mutation")
 def commutes_with_a_shift(mutation: Any, case: Case) -> bool:
-    """Shifting the whole space shifts the donors by as much, to rounding."""
+    """Shifting the whole space shifts the donors by as much, to rounding.
+
+    The weights of the points do not sum to 1: a wrong sign, or a missing bracket.
+    """
 
     def donors(bounds: FloatArray) -> FloatArray:
         made = [np.empty((0, len(bounds)))]
@@ -70,7 +77,10 @@ def commutes_with_a_shift(mutation: Any, case: Case) -> bool:
 
 @of_calls("sampler", "sample")
 def parameters_are_in_range(call: Call) -> None:
-    """F is in [0, 2] and CR in [0, 1], after any history."""
+    """F is in [0, 2] and CR in [0, 1], after any history.
+
+    A draw is not clipped, or a mean over no successes gave NaN.
+    """
     F, CR = call.result()
     _require_range("F", F, 2)
     _require_range("CR", CR, 1)
@@ -102,14 +112,20 @@ def coordinates_come_from_a_parent(call: Call) -> None:
 
 @of_calls("crossover", "cross")
 def one_coordinate_comes_from_the_donor(call: Call) -> None:
-    """At least one coordinate is the donor's, even at CR = 0."""
+    """At least one coordinate is the donor's, even at CR = 0.
+
+    The forced coordinate (j_rand) is missing, or is drawn beyond the last one.
+    """
     _, taken, explain = _sources(call)
     require(taken.any(1), lambda i: f"nothing is from the donor. {explain(i)}")
 
 
 @of_calls("crossover", "cross")
 def share_counts_the_donor_coordinates(call: Call) -> None:
-    """The share that it returns is that of the coordinates which came from the donor."""
+    """The share that it returns is that of the coordinates which came from the donor.
+
+    It is CR, the parent's share, or is counted before the forced coordinate is set.
+    """
     kept, taken, explain = _sources(call)
     share = np.asarray(call.result()[1])
     require(
