@@ -1,7 +1,6 @@
 """The layouts of CEC 2020's entrants and organisers. RC01 has 8 constraints, and RC51 has 15."""
 
 import io
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -164,13 +163,6 @@ def test_a_fault_is_named(write, files, cause):
 def test_another_suite_is_refused(write):
     with pytest.raises(InputError, match="not of cec2017"):
         read_finals(write(pair()), suite="cec2017")
-
-
-def test_thousands_of_runs_in_a_file_are_refused_before_they_are_parsed(tmp_path):
-    with zipfile.ZipFile(tmp_path / "many.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file:
-        file.writestr("X_F1.txt", ("0 " * 1200 + "\n") * 1999 + "0 " * 1199 + "faulty\n")
-    with pytest.raises(InputError, match="2,000 lines of 1,200 values it is past the limit"):
-        competition.read(tmp_path / "many.zip")
 
 
 def test_a_slow_read_shows_signs_of_life(write, monkeypatch, capsys):

@@ -16,7 +16,6 @@ from rdexkit.results.competition.archive import Member, announced, members
 PROBLEMS = 28
 REVISED_PROBLEMS = (9, 15, 24)
 DIM, INSTANCE, REVISION = 30, "official", "2024"
-"""Two series for each run, and room for evaluations and headers."""
 
 
 def read(

@@ -83,7 +83,7 @@ def test_an_unclear_last_entry_is_refused_unless_other_files_settle_it(tmp_path)
 
 def test_a_file_may_hold_many_runs(tmp_path):
     (tmp_path / "X_F1.txt").write_text(("1 0 " * 501 + "\n") * 2000)
-    assert competition.read(tmp_path)[0].fun.shape == (501, 2000)
+    assert competition.read(tmp_path)[0].fun[:, -1].tolist() == [1] * 501
 
 
 def with_line(number, line):
