@@ -102,10 +102,13 @@ def make_plan(
         if noisy and (added := ready_for_noise(built)):
             built, instances = built.with_components(added), instances | added
     changes += [f"{slot}={_spelled(component)}" for slot, component in instances.items()]
-    request = {"overrides": asked, "instances": dict.fromkeys(given, "")}
-    request["parameters"] = {slot: digest(_parameters(value)) for slot, value in given.items()}
     known = None if y0 is None else known_points(x0, starts, y0, reader)
-    request["y0"] = known and digest(known[1:])
+    request = {
+        "overrides": asked,
+        "instances": dict.fromkeys(given, ""),
+        "parameters": {slot: digest(_parameters(value)) for slot, value in given.items()},
+        "y0": known and digest(known[1:]),
+    }
     return Plan(
         built,
         budget,

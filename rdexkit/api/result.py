@@ -36,6 +36,8 @@ def final_result(
 ) -> "OptimizeResult":
     """Return the run's result with a message."""
     found, estimate = run.result(), run.estimate
+    constrained = len(found.g) + len(found.h) > 0
+    confirmed = estimate.feasible if estimate is not None else not (run.plan.noisy and constrained)
     sentences = [_STOPS[stopped_by].format(counted(found.nfev, "evaluation"))]
     if found.nonfinite:
         sentences.append(f"{found.nonfinite:,} of them gave NaN or infinity, or failed, and ranked last.")
@@ -43,7 +45,7 @@ def final_result(
         sentences.append("No point had finite values, so x is just the first one.")
     elif found.violation:
         sentences.append(_worst_constraint(found.g, found.h, run.box.tolerance, layout))
-    elif len(found.g) + len(found.h) and estimate is None:
+    elif constrained and not run.plan.noisy and run.noticed_noise is None:
         sentences.append("x is feasible.")
     sentences += [_on_noise(run, estimate), *remarks]
     if run.plan.changes:
@@ -54,7 +56,7 @@ def final_result(
         fields["confidence"] = math.nan if estimate is None else estimate.confidence
     return _result(
         message=" ".join(filter(None, sentences)),
-        success=found.violation == 0 and (estimate is None or estimate.feasible),
+        success=found.violation == 0 and confirmed,
         stopped_by=stopped_by,
         **fields,
         constr=[] if layout is None else layout.values(found.g, found.h)[2:],
@@ -88,8 +90,9 @@ def _origin(plan: Plan) -> dict[str, Any]:
 def _on_noise(run: Run, estimate: Estimate | None) -> str:
     if estimate is not None:
         text = f"fun is the mean of {counted(estimate.repeats, 'fresh call')} at x, with a standard error of "
-        held = f" x is feasible with {estimate.confidence:.1%} confidence." if len(estimate.g) else ""
-        return f"{text}{estimate.stderr:.2g}.{held}"
+        percent = math.floor(1000 * min(estimate.confidence, 0.999)) / 10
+        held = f" x meets the inequalities with a confidence of at least {percent}%."
+        return f"{text}{estimate.stderr:.2g}.{held if len(estimate.g) else ''}"
     if run.plan.noisy:
         return "The run ended before x was confirmed by repeats, so its values are the luckiest draw."
     if run.noticed_noise is not None:

@@ -111,6 +111,10 @@ def minimize(
     if time_limit is not None and time_limit != math.inf:
         deadline = time.monotonic() + parameters.number("time_limit", time_limit, 0)
     target = None if target is None else parameters.number("target", target)
+    if noisy and target is not None:
+        raise InputError(
+            "Under noise, one lucky draw would meet a target: leave out target, and set a budget."
+        )
     skip_errors = parameters.choice("on_error", on_error, "raise", "skip") == "skip"
     every = parameters.number("checkpoint_every", checkpoint_every, 0)
     callback = on_state(callback)

@@ -4,9 +4,9 @@ import gc
 import hashlib
 import json
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from glob import glob
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from rdexkit import config
 from rdexkit.core.files import write_atomically
 
 _PACKAGE = Path(__file__).parents[1]
+_CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+"""As in `config.files`, which would import OmegaConf."""
 
 
 @cache
@@ -32,29 +34,32 @@ def load_libraries() -> None:
 
 def compose_quickly(lines: list[str]) -> dict[str, Any]:
     """Return `config.compose(lines)`; for a shipped algorithm as it stands, from disk and without Hydra."""
-    path = _shipped().get(" ".join(lines))
-    if path is not None:
-        with suppress(OSError, ValueError):
-            return dict(json.loads(path.read_bytes()))
-    nodes = config.compose(lines)
-    if path is not None:
-        with suppress(OSError):  # A folder that cannot be written costs time, and nothing else.
-            write_atomically(path, json.dumps(nodes).encode(), sync=False)
-    return nodes
+    name = " ".join(lines).removeprefix("algorithm=")
+    if name.isidentifier() and (_CONF / "algorithm" / f"{name}.yaml").is_file():
+        return dict(kept_on_disk(name, lambda: config.compose(lines)))
+    return config.compose(lines)
+
+
+def kept_on_disk(name: str, make: Callable[[], Any]) -> Any:
+    """Return what `make` does, which must be JSON data that depends on our own files alone."""
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__"))
+    path = folder / f"{name}.{_version()}.json"
+    with suppress(OSError, ValueError):
+        return json.loads(path.read_bytes())
+    value = make()
+    with suppress(OSError):  # A folder that cannot be written costs time, and nothing else.
+        write_atomically(path, json.dumps(value).encode(), sync=False)
+    return value
 
 
 @cache
-def _shipped() -> dict[str, Path]:
-    """Map each shipped algorithm's override to a file that is named after all that its config depends on."""
-    conf = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-    patterns = [
-        (_PACKAGE, part) for part in ("components/*/*.py", "components/*.py", "config/*.py", "engine/*.py")
-    ]
+def _version() -> str:
+    """Digest the bytes of our code and configs."""
     version = hashlib.sha256()
-    for root, pattern in [*patterns, (conf, "*.yaml"), (conf, "*/*.yaml")]:
-        for name in sorted(glob(pattern, root_dir=root)):
-            with open(os.path.join(root, name), "rb") as file:
-                version.update(file.read())
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__"))
-    names = [file.stem for file in (conf / "algorithm").glob("*.yaml")]
-    return {f"algorithm={name}": folder / f"{name}.{version.hexdigest()[:24]}.json" for name in names}
+    for root in (_PACKAGE, _CONF):
+        for folder, inner, names in os.walk(root):
+            inner[:] = sorted(set(inner) - {"__pycache__"})
+            for name in sorted(name for name in names if name.endswith((".py", ".yaml"))):
+                with open(os.path.join(folder, name), "rb") as file:
+                    version.update(name.encode() + file.read())
+    return version.hexdigest()[:24]

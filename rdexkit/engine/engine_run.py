@@ -44,7 +44,7 @@ class EngineRun(Run):
     def start(cls, box: SearchBox, plan: Plan) -> "EngineRun":
         run = cls(box, plan)
         if plan.known is not None:
-            run.carried, rows = plan.known, np.flatnonzero(finite(*plan.known[1:]))[:1]
+            run.carried, rows = joined([plan.known]), np.flatnonzero(finite(*plan.known[1:]))[:1]
             x, f, g, h = (part[rows] for part in plan.known)
             run.first = (x, f, g, h) if len(rows) else None
             if run.seen is not None:
@@ -167,7 +167,6 @@ class EngineRun(Run):
             everything = joined([points_of(ranked), None if self.seen is None else self.seen.points()])
             assert everything is not None
             known, members = population(everything, self.box.tolerance), int(ranked.finite.sum())
-            members = min(members, len(known))
         self.engine = Engine(
             plan.algorithm,
             self.box,
@@ -225,6 +224,7 @@ class EngineRun(Run):
         if (engine := self.engine) is None:
             self.carried = joined([self.carried, points])
         else:
+            engine.state.deadline = self.deadline
             with one_thread():
                 if self.seen is None or (self.wanted is not None and self.wanted[1].all()):
                     assert self.asked is not None

@@ -57,7 +57,7 @@ def test_only_the_flagged_rows_guard():
 
 def test_vectorized_mapped_and_resumed_runs_are_the_same(tmp_path):
     f, g = (lambda x: (x * x).sum(-1)), (lambda x: 1 - x[..., 0])
-    options = {"ineq": g, "keep_feasible": True, "budget": 300, "seed": 1}
+    options = {"ineq": g, "keep_feasible": True, "algorithm": "rdex_next", "budget": 300, "seed": 1}
     expected = minimize(f, BOX, **options)
     assert_same(minimize(f, BOX, vectorized=True, **options), expected)
     assert_same(minimize(f, BOX, workers=map, **options), expected)

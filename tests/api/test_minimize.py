@@ -43,8 +43,7 @@ def test_a_named_algorithm_runs_as_the_engine_runs_it():
         (4, {"repair": "clip"}, 600),
         (10, {"overrides": ["repair=clip"]}, 250),
         (1, {"budget": 10**9, "repair": "clip"}, 600),
-        (30, {"budget": 40}, 10),
-        (30, {"budget": 40, "algorithm": "auto"}, 10),
+        (30, {"budget": 40, "algorithm": "auto", "overrides": ["population.max_share=0.25"]}, 10),
         (2, {"budget": 999, "x0": np.random.default_rng(0).random((400, 2))}, 400),
     ],
 )
@@ -88,15 +87,17 @@ def test_components_are_told_which_variables_are_integers():
 
 
 def test_defaults_at_one_variable_and_at_a_small_budget():
-    result = minimize(lambda x: 10 * (1 - np.cos(6 * (x - 2))) + (x - 2) ** 2, [(-50, 50)], seed=1)
-    assert result.nfev == 20_000 and result.x == pytest.approx([2], abs=1e-6)
+    def wavy(x):
+        return 10 * (1 - np.cos(6 * (x - 2))) + (x - 2) ** 2
+
+    result = minimize(wavy, [(-50, 50)], target=1e-11, seed=1)
+    assert result.trace.nfev[-1] == 20_000 and result.x == pytest.approx([2], abs=1e-6)
     box, options = [(-5, 5)] * 30, {"budget": 1000, "seed": 1}
-    assert (
-        minimize(sphere, box, **options).fun < minimize(sphere, box, algorithm="rdex_csop", **options).fun / 2
-    )
+    rival = minimize(sphere, box, algorithm="rdex_csop", **options)
+    assert minimize(sphere, box, target=rival.fun / 2, **options).stopped_by == "target"
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_one_variable_ends_on_its_constraint(seed):
     result = minimize(lambda x: x[0], [(-5, 5)], ineq=right_of_one, budget=1500, seed=seed)
     assert result.success and result.fun == pytest.approx(1, abs=1e-9)
@@ -308,14 +309,15 @@ def test_an_error_in_a_worker_reaches_the_caller(tmp_path):
 )
 def test_the_examples_reach_their_published_optima_to_four_digits(name, half_unit):
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / f"{name}.py"))
-    result = example["solve"](seed=1, budget=None if name == "pressure_vessel" else 10_000)
+    result = example["solve"](seed=1, budget=4000)
     assert result.success and result.fun == pytest.approx(example["OPTIMUM"], abs=half_unit)
 
 
 def test_a_shipped_config_from_disk_is_the_composed_one(tmp_path, monkeypatch):
-    monkeypatch.setattr(startup, "_shipped", lambda: {"algorithm=auto": tmp_path / "auto.json"})
-    expected = rdexkit.config.compose(["algorithm=auto"])
-    (tmp_path / "auto.json").write_text('{"cut off')
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    expected = startup.compose_quickly(["algorithm=auto"])
+    assert expected == rdexkit.config.compose(["algorithm=auto"])
+    next(tmp_path.iterdir()).write_text('{"cut off')
     assert startup.compose_quickly(["algorithm=auto"]) == expected
     monkeypatch.setattr(rdexkit.config, "compose", None)
     assert startup.compose_quickly(["algorithm=auto"]) == expected

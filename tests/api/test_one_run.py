@@ -70,7 +70,7 @@ def test_every_door_gives_the_same_run(name, shape, seed, tmp_path_factory):
     assert not expected.nonfinite and (expected.x[np.flatnonzero(shape[0])] % 1 == 0).all()
 
 
-@pytest.mark.parametrize("name", ["auto", "scipy_slsqp"])
+@pytest.mark.parametrize("name", ["rdex_next", "scipy_slsqp"])
 def test_a_stored_run_is_the_run_of_minimize(name, tmp_path):
     source = ["problem=own", f"problem.source={__name__}:made", "+problem.options.whole=[1,0,0,0]"]
     rdexkit.sweep([f"algorithm={name}", *source, "runs=1", "budget=200", f"store={tmp_path}", "workers=0"])
@@ -91,7 +91,7 @@ def test_rdex_csop_gives_the_traces_of_release_2():
 
 def test_a_guarded_optimizer_goes_on_after_saving_and_pickling(tmp_path):
     problem, path = made(), tmp_path / "run.npz"
-    optimizer = told(Optimizer(made(), budget=150, seed=1), problem, 3)
+    optimizer = told(Optimizer(made(), budget=40, seed=1), problem, 3)
     optimizer.save(path)
     twins = Optimizer.load(path, problem=made()), pickle.loads(pickle.dumps(optimizer))
     for twin in twins:

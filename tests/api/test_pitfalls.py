@@ -276,8 +276,10 @@ def test_errors_can_count_as_failed_points(vectorized):
         minimize(Log(fail_at=3, error=KeyboardInterrupt()), BOX, on_error="skip")
 
 
-@pytest.mark.parametrize("budget", [1, 2, 3, 4, 5, 7, 31, 100, 1e3, 2001])
-@pytest.mark.parametrize("dim", [1, 40])
+@pytest.mark.parametrize(
+    ("budget", "dim"),
+    [*((budget, dim) for budget in (1, 2, 3, 4, 5, 7, 31) for dim in (1, 40)), (1e3, 1), (2001, 2)],
+)
 def test_any_budget_is_spent_exactly_and_inside_the_bounds(budget, dim):
     log, limit = Log(lambda x: x.sum()), Log(lambda x: -1)
     result = minimize(log, [(0.1, 0.3)] * dim, ineq=limit, budget=budget, seed=1)

@@ -78,9 +78,8 @@ def test_a_pickle_of_release_2_opens_with_pickle():
     assert pickle.loads((FILES / "../release_2/auto.pickle").read_bytes()).result().algorithm == "auto"
 
 
-def test_a_comment_does_not_end_resuming_bit_for_bit_but_code_does(tmp_path, monkeypatch):
+def test_a_comment_does_not_end_resuming_bit_for_bit_but_code_does(tmp_path):
     (source := tmp_path / "engine/search.py").parent.mkdir()
-    monkeypatch.setattr(contents, "__file__", str(tmp_path / "api/saved/contents.py"))
     digests = []
     for text in (
         "def f():\n    return 1\n",
@@ -88,7 +87,7 @@ def test_a_comment_does_not_end_resuming_bit_for_bit_but_code_does(tmp_path, mon
         "def f():\n    return 2\n",
     ):
         source.write_text(text)
-        digests.append(contents.engine_digest.__wrapped__())
+        digests.append(contents.code_digest(tmp_path))
     assert digests[0] == digests[1] != digests[2]
 
 

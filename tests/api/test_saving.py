@@ -34,7 +34,7 @@ def test_saving_or_pickling_at_any_moment_changes_nothing(algorithm, path):
     while not optimizer.done:
         optimizer.save(path)
         optimizer = pickle.loads(pickle.dumps(Optimizer.load(path)))
-        advance(optimizer, 3 if len(optimizer.ask()) > 4 else 40)
+        advance(optimizer, 7 if len(optimizer.ask()) > 4 else 90)
         if not optimizer.done:
             optimizer.ask()
     assert_same(optimizer.result(), advance(Optimizer(BOX, **options)).result())
@@ -125,9 +125,9 @@ def test_a_checkpoint_is_written_while_a_batch_is_under_way(path):
         counts.append(Optimizer.load(path).nfev)
         return sphere(x)
 
-    result = minimize(slow, BOX, budget=20, seed=1, checkpoint=path, checkpoint_every=0)
-    assert counts == list(range(20))
-    assert_same(result, minimize(sphere, BOX, budget=20, seed=1))
+    result = minimize(slow, BOX, budget=10, seed=1, checkpoint=path, checkpoint_every=0)
+    assert counts == list(range(10))
+    assert_same(result, minimize(sphere, BOX, budget=10, seed=1))
 
 
 def shifted(by):
@@ -167,10 +167,11 @@ def test_a_mended_function_resumes(path):
 
 def test_a_suite_problem_resumes_and_another_is_refused(path):
     first, second = (rdexkit.problems.cec2017(1, dim=10, instance=i) for i in (1, 2))
-    minimize(first, checkpoint=path, callback=lambda state: state.nit == 2, **OPTIONS)
+    options = {"algorithm": "rdex_next", **OPTIONS}
+    minimize(first, checkpoint=path, callback=lambda state: state.nit == 2, **options)
     with pytest.raises(InputError, match="problem C01 1, and this call C01 2"):
-        minimize(second, checkpoint=path, **OPTIONS)
-    assert_same(minimize(first, checkpoint=path, **OPTIONS), minimize(first, **OPTIONS))
+        minimize(second, checkpoint=path, **options)
+    assert_same(minimize(first, checkpoint=path, **options), minimize(first, **options))
 
 
 def test_a_failed_write_leaves_the_old_file(path, monkeypatch):

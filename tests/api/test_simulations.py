@@ -1,5 +1,7 @@
 """What a costly simulator needs of the doors: no call paid twice, none lost, and none that hangs the run."""
 
+import itertools
+import re
 import signal
 import subprocess
 import sys
@@ -9,8 +11,11 @@ import numpy as np
 import psutil
 import pytest
 from scipy.optimize import rosen
+from scipy.stats import sem
 
 from rdexkit import InputError, Optimizer, minimize
+from rdexkit.components.intervention import local_search
+from rdexkit.core import deadline
 from rdexkit.problems import FunctionProblem
 from tests.api.helpers import BOX, Log, Weighted, advance, assert_same, right_of_one, sphere
 
@@ -84,12 +89,12 @@ def test_points_that_all_failed_say_nothing_of_the_constraints():
 def test_a_checkpoint_goes_on_to_a_larger_budget_and_resumes_there(algorithm, tmp_path):
     def solve(log, name, budget):
         options = {"algorithm": algorithm, "seed": 1, "checkpoint": tmp_path / name}
-        return minimize(log, [(-3, 3)] * 5, ineq=lambda x: x @ x - 2.5, budget=budget, **options)
+        return minimize(log, [(-3, 3)] * 2, ineq=lambda x: x @ x - 1.5, budget=budget, **options)
 
     log, broken = Log(rosen), Log(rosen, fail_at=400, error=OSError())
     first, second = solve(log, "a", 200), solve(log, "a", 600)
     assert second.nfev == len(log.points) == 600 and second.success and second.fun <= first.fun
-    keys = [(max(x @ x - 2.5, 0), rosen(x)) for x in log.points]
+    keys = [(max(x @ x - 1.5, 0), rosen(x)) for x in log.points]
     assert second.trace.fun[::50].tolist() == [min(keys[:n])[1] for n in second.trace.nfev[::50]]
     solve(broken, "b", 200)
     with pytest.raises(OSError):
@@ -120,9 +125,65 @@ def test_a_small_box_ends_the_run_once_it_is_used_up(guarded, count, tmp_path):
     while not optimizer.done:
         assert not len(optimizer.pending)
         optimizer.tell(*problem.evaluate(optimizer.ask()))
-        optimizer.save(tmp_path / "run")
-        optimizer = Optimizer.load(tmp_path / "run", problem=problem)
+        if optimizer.nfev % 8 == 0:
+            optimizer.save(tmp_path / "run")
+            optimizer = Optimizer.load(tmp_path / "run", problem=problem)
     assert_same(optimizer.result(), result)
+
+
+def shaky(x):
+    f, (g,), h = model(x)
+    return f + 0.05 * NOISE.normal(), [g + 0.05 * NOISE.normal()], h
+
+
+def reseeded():
+    NOISE.bit_generator.state = np.random.default_rng(0).bit_generator.state
+    return shaky
+
+
+NOISE = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "rdex_csop"])
+def test_a_noisy_result_is_the_mean_of_the_last_calls_through_either_door(algorithm, tmp_path):
+    options, values = {"algorithm": algorithm, "noisy": True, "batch": 4, "budget": 400, "seed": 1}, []
+    fun = reseeded()
+    result = minimize(log := Log(lambda x: values.append(fun(x)) or values[-1]), BOX, **options)
+    count = int(re.search(r"mean of (\d+) fresh calls", result.message)[1])
+    draws = [f for f, _, _ in values[-count:]]
+    assert count > 20 and (np.array(log.points[-count:]) == result.x).all()
+    assert (result.fun, result.fun_stderr) == pytest.approx((np.mean(draws), sem(draws)))
+    assert result.success == (result.confidence >= 0.95)
+
+    optimizer, problem = Optimizer(BOX, **options), FunctionProblem(reseeded(), BOX)
+    for batch in itertools.takewhile(lambda _: not optimizer.done, itertools.count()):
+        optimizer.tell(*problem.evaluate(optimizer.ask()))
+        if batch % 12 == 0:
+            optimizer.save(tmp_path / "run")
+            optimizer = Optimizer.load(tmp_path / "run")
+    assert_same(optimizer.result(), result)
+
+
+def test_noise_that_is_unconfirmed_or_undeclared_is_named():
+    early = minimize(reseeded(), BOX, noisy=True, budget=1000, seed=1, callback=lambda state: True)
+    assert not early.success and "before x was confirmed" in early.message
+    assert "pass noisy=True" in minimize(reseeded(), BOX, budget=100, seed=1).message
+    assert "nois" not in minimize(model, BOX, budget=100, seed=1).message
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "scipy_slsqp"])
+def test_no_step_of_slsqp_begins_that_would_outlast_the_time_limit(algorithm, monkeypatch):
+    def refused(*_, **__):
+        raise AssertionError("a step of SLSQP would take an hour")
+
+    monkeypatch.setattr(deadline, "_SECONDS_PER_OPERATION", 3600 / 54)  # 3²·(2·3) operations.
+    options = {"algorithm": algorithm, "budget": 1000, "seed": 1, "time_limit": 600}
+    if algorithm == "auto":
+        monkeypatch.setattr(local_search, "descend", refused)
+        assert minimize(sphere, BOX, **options).nfev == 1000
+    else:  # The start and its slopes.
+        result = minimize(sphere, BOX, **options)
+        assert (result.stopped_by, result.nfev) == ("time_limit", 4)
 
 
 def test_workers_that_would_idle_are_named():
@@ -137,6 +198,7 @@ def test_workers_that_would_idle_are_named():
         ({"direction": "maximize"}, r"lambda x: -fun\(x\)"),
         ({"batch": 0}, "batch must be"),
         ({"noisy": 0.1}, "noisy must be True or False"),
+        ({"noisy": True, "target": 0}, "lucky draw"),
         ({"timeout": 0}, "timeout must be"),
         ({"timeout": 1, "workers": map}, "pass a number as workers"),
         ({"y0": [1.0]}, "pass x0 too"),

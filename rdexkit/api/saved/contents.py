@@ -21,6 +21,7 @@ from rdexkit.api.keywords import check_keywords
 from rdexkit.api.plan import BASE, named_in, ready_for_noise
 from rdexkit.api.saved import archive
 from rdexkit.api.saved.snapshot import PACKAGES, Reader, Writer, classes_in
+from rdexkit.api.startup import kept_on_disk
 from rdexkit.components import Component
 from rdexkit.core import parameters
 from rdexkit.core.errors import InputError
@@ -231,10 +232,11 @@ def _evaluator(facts: dict[str, Any], tolerance: float) -> Evaluator:
 
 @cache
 def engine_digest() -> str:
-    """Digest the code that gives the engine's objects their meaning. Kernels trust what those hold.
+    """Digest the code that gives the engine's objects their meaning. Kernels trust what those hold."""
+    return str(kept_on_disk("engine.digest", lambda: code_digest(Path(__file__).parents[2])))
 
-    Comments, docstrings, layout and the wording of errors do not count.
-    """
-    package = Path(__file__).parents[2]
+
+def code_digest(package: Path) -> str:
+    """Comments, docstrings, layout and the wording of errors do not count."""
     files = [file for folder in ("compiled", *PACKAGES) for file in (package / folder).rglob("*.py")]
     return digest(statements_needed(sorted(files, key=Path.as_posix)))
