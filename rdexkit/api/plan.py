@@ -107,7 +107,7 @@ def make_plan(
         "overrides": asked,
         "instances": dict.fromkeys(given, ""),
         "parameters": {slot: digest(_parameters(value)) for slot, value in given.items()},
-        "y0": known and digest(known[1:]),
+        "y0": known and digest(known[1]),
     }
     return Plan(
         built,

@@ -14,6 +14,7 @@ from scipy.optimize import rosen
 from scipy.stats import sem
 
 from rdexkit import InputError, Optimizer, minimize
+from rdexkit.api.evaluation import Caller
 from rdexkit.components.intervention import local_search
 from rdexkit.core import deadline
 from rdexkit.problems import FunctionProblem
@@ -156,9 +157,10 @@ def test_a_noisy_result_is_the_mean_of_the_last_calls_through_either_door(algori
     assert result.success == (result.confidence >= 0.95)
 
     optimizer, problem = Optimizer(BOX, **options), FunctionProblem(reseeded(), BOX)
-    for batch in itertools.takewhile(lambda _: not optimizer.done, itertools.count()):
+    batches = itertools.count()
+    while not optimizer.done:
         optimizer.tell(*problem.evaluate(optimizer.ask()))
-        if batch % 12 == 0:
+        if next(batches) % 12 == 0:
             optimizer.save(tmp_path / "run")
             optimizer = Optimizer.load(tmp_path / "run")
     assert_same(optimizer.result(), result)
@@ -189,6 +191,11 @@ def test_no_step_of_slsqp_begins_that_would_outlast_the_time_limit(algorithm, mo
 def test_workers_that_would_idle_are_named():
     with pytest.warns(UserWarning, match="pass batch=3"):
         minimize(sphere, BOX, workers=3, batch=2, x0=[0, 0, 0], y0=0.0, target=0)
+    caller = Caller(FunctionProblem(sphere, BOX), 8, None, 1)  # Its processes start with the first call.
+    with pytest.warns(UserWarning, match="all but 2.0 have been idle.*pass batch=8") as caught:
+        for count in [1, 3] * 20:
+            caller._watch_workers(count)
+    assert len(caught) == 1
 
 
 @pytest.mark.parametrize(
