@@ -1,6 +1,6 @@
 """How often `minimize`, with default settings, reaches the published optimum of each design in examples/.
 
-python benchmarks/designs.py [--runs 25]
+python benchmarks/designs.py [--runs 25] [--budget N]
 """
 
 import argparse
@@ -15,7 +15,9 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=25)
-    runs = parser.parse_args().runs
+    parser.add_argument("--budget", type=int)
+    options = parser.parse_args()
+    runs = options.runs
     print(
         "| design | evaluations | published | best | worst | right to four digits | within a relative 5e-5 |"
     )
@@ -24,7 +26,7 @@ def main():
     for name in ("pressure_vessel", "welded_beam", "spring"):
         example = runpy.run_path(str(EXAMPLES / f"{name}.py"))
         optimum = example["OPTIMUM"]
-        results = [example["solve"](seed=seed) for seed in range(1, runs + 1)]
+        results = [example["solve"](seed=seed, budget=options.budget) for seed in range(1, runs + 1)]
         values = [result.fun for result in results]
         errors = [abs(result.fun - optimum) if result.success else math.inf for result in results]
         fourth_digit = 10.0 ** (math.floor(math.log10(optimum)) - 3)

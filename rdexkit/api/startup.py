@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rdexkit import config
+from rdexkit.core import LOADED_AT
 from rdexkit.core.files import write_atomically
 
 _PACKAGE = Path(__file__).parents[1]
@@ -43,7 +44,10 @@ def compose_quickly(lines: list[str]) -> dict[str, Any]:
 def kept_on_disk(name: str, make: Callable[[], Any]) -> Any:
     """Return what `make` does, which must be JSON data that depends on our own files alone."""
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__"))
-    path = folder / f"{name}.{_version()}.json"
+    code, configs = _code_version(), _version(_CONF, ".yaml")
+    if code is None or configs is None:
+        return make()
+    path = folder / f"{name}.{code}{configs}.json"
     with suppress(OSError, ValueError):
         return json.loads(path.read_bytes())
     value = make()
@@ -53,13 +57,18 @@ def kept_on_disk(name: str, make: Callable[[], Any]) -> Any:
 
 
 @cache
-def _version() -> str:
-    """Digest the bytes of our code and configs."""
+def _code_version() -> str | None:
+    return _version(_PACKAGE, ".py")
+
+
+def _version(root: Path, suffix: str) -> str | None:
+    """Digest these files' bytes; or return None if one was edited while this process ran."""
     version = hashlib.sha256()
-    for root in (_PACKAGE, _CONF):
-        for folder, inner, names in os.walk(root):
-            inner[:] = sorted(set(inner) - {"__pycache__"})
-            for name in sorted(name for name in names if name.endswith((".py", ".yaml"))):
-                with open(os.path.join(folder, name), "rb") as file:
-                    version.update(name.encode() + file.read())
-    return version.hexdigest()[:24]
+    for folder, inner, names in os.walk(root):
+        inner[:] = sorted(set(inner) - {"__pycache__"})
+        for name in sorted(name for name in names if name.endswith(suffix)):
+            with open(os.path.join(folder, name), "rb") as file:
+                if os.fstat(file.fileno()).st_mtime > LOADED_AT:
+                    return None
+                version.update(name.encode() + file.read())
+    return version.hexdigest()[:16]

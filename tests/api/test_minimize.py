@@ -321,3 +321,6 @@ def test_a_shipped_config_from_disk_is_the_composed_one(tmp_path, monkeypatch):
     assert startup.compose_quickly(["algorithm=auto"]) == expected
     monkeypatch.setattr(rdexkit.config, "compose", None)
     assert startup.compose_quickly(["algorithm=auto"]) == expected
+    monkeypatch.setattr(startup, "LOADED_AT", 0.0)  # As if the files had been edited since.
+    monkeypatch.setattr(rdexkit.config, "compose", lambda _: {"fresh": True})
+    assert startup.compose_quickly(["algorithm=auto"]) == {"fresh": True}
