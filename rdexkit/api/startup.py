@@ -28,6 +28,9 @@ def load_libraries() -> None:
     try:
         import_module("scipy.optimize")
         import_module("rdexkit.compiled.cache")
+        if not gc.get_freeze_count():  # This makes it all old, so that collections of the young pass it by.
+            gc.freeze()
+            gc.unfreeze()
     finally:
         if collecting:
             gc.enable()
