@@ -1,6 +1,6 @@
 """The repairs of DeCODE and C2oDE, which draw lots between mirroring and a bound."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -21,6 +21,10 @@ class MirrorOrEither(Repair):
     A reconstruction of DeCODE's repair, from a port. It favours problems whose optimum lies on the upper
     bound.
     """
+
+    waivers: ClassVar[dict[str, str]] = {
+        "favours_no_side": "As in the ported program, it favours the upper bound."
+    }
 
     def repair(self, trials: FloatArray, parents: FloatArray, state: State) -> FloatArray:
         lower, upper = state.lower, state.upper
@@ -45,6 +49,10 @@ class MirrorOrUpper(Repair):
     A reconstruction of the repairs of C2oDE's three branches. It favours problems whose optimum lies on the
     upper bound.
     """
+
+    waivers: ClassVar[dict[str, str]] = {
+        "favours_no_side": "As in the ported program, it favours the upper bound."
+    }
 
     def __init__(self, *, chance: Literal["infeasible", "progress", "both"] = "progress") -> None:
         self.chance = chance
