@@ -12,6 +12,7 @@ Besides those of rdexkit run, the keys are:
   algorithm=A,B        where to start; shares are against the first
   vary=[KEY,...]       search only these, such as constraint_handler or mutation.*
   fix=[KEY,...]        leave these alone, such as interventions
+  slow=true            also try the components that are marked as slow
   label=NAME           the study's name in the store
 A component or a parameter that is set here stays fixed."""
 

@@ -32,14 +32,15 @@ class Catalog:
         vary: Sequence[str] = (),
         fix: Sequence[str] = (),
         overrides: Sequence[str] = (),
+        slow: bool = False,
     ) -> None:
         if any(SOLVER in start for start in starts):
             raise InputError("An outside solver has no parts to swap. Start from an algorithm of the engine.")
         self.starts = starts
         self.left_out: dict[str, str] = {}
-        """Why each component that cannot be built from its defaults cannot."""
+        """The reason for each component that is not tried."""
         self._values: list[dict[str, Any]] = [{} for _ in starts]
-        self._usable = {kind: self._buildable(kind) for kind in KINDS}
+        self._usable = {kind: self._tried(kind, slow) for kind in KINDS}
         every = [*self._slots(), *self._interventions(), *self._sections()]
         free = set.union(*(_matching(one, every, "vary") for one in vary or ["*"]))
         free = free.difference(*(_matching(one, every, "fix") for one in fix), self._set_by(overrides, every))
@@ -49,6 +50,10 @@ class Catalog:
                 "Nothing is left to search. Widen vary=, narrow fix=, or declare a parameter's Range. "
                 "What the command line sets stays fixed."
             )
+        kinds = {
+            _KIND if x.key.startswith(BY_NAME) else SLOTS.get(x.key) for x in dimensions if x.key == x.slot
+        }
+        self.left_out = {key: why for key, why in self.left_out.items() if key.partition("=")[0] in kinds}
         self.space = Space(dimensions, self._values)
 
     def config(self, candidate: Candidate) -> Config:
@@ -67,8 +72,13 @@ class Catalog:
                 config[slot] = _defaults(SLOTS[slot], value)
         return config
 
-    def _buildable(self, kind: str) -> list[str]:
-        for name in registered(kind):
+    def _tried(self, kind: str, slow: bool) -> list[str]:
+        held = {start[slot]["name"] for start in self.starts for slot in start if SLOTS.get(slot) == kind}
+        for name, cls in registered(kind).items():
+            if name in held:
+                continue
+            if getattr(cls, "slow", False) and not slow:
+                self.left_out[f"{kind}={name}"] = f"{kind}={name} is slow; slow=true lets it in."
             try:
                 build_component(kind, name)
             except InputError as error:

@@ -33,7 +33,7 @@ from rdexkit.report import Report, build
 from rdexkit.results.schema import key_of as digest
 
 DEFAULT_RUNS = 3000
-_OWN_KEYS = ("total_runs", "vary", "fix", "label")
+_OWN_KEYS = ("total_runs", "vary", "fix", "slow", "label")
 _REFUSED = {
     **dict.fromkeys(("runs", "max_runs", "margin"), "it shares out total_runs itself"),
     "against": "shares are taken against its first start, so put that first, as in algorithm=BASE,OTHER",
@@ -67,6 +67,8 @@ def design(
     own = {key_of(line): parse(line) for line in lines if key_of(line) in _OWN_KEYS}
     total = own["total_runs"].value() if "total_runs" in own else DEFAULT_RUNS
     is_whole = isinstance(total, float) and total.is_integer()
+    if not isinstance(slow := own["slow"].value() if "slow" in own else False, bool):
+        raise InputError(f"slow must be true or false, not {slow!r}.")
     with hydra_loader([config_dir] if config_dir else []) as loader:
         command = _Command(
             loader,
@@ -74,6 +76,7 @@ def design(
             Path(out).expanduser(),
             integer("total_runs", int(total) if is_whole else total, 1, MAX_RUNS),  # type: ignore[arg-type]
             *(_patterns(own[key]) if key in own else [] for key in ("vary", "fix")),
+            slow=slow,
             name=check_label(own["label"].value()) if "label" in own else "",
             quiet=quiet,
         )
@@ -92,6 +95,7 @@ class _Command:
     total: int
     vary: list[str]
     fix: list[str]
+    slow: bool
     name: str
     quiet: bool
 
@@ -99,7 +103,9 @@ class _Command:
         first, labels = starts[0].config, [start.label for start in starts]
         if any(start.config[key] != first[key] for start in starts for key in ("problem", "seed", "budget")):
             raise InputError("The starts of a design must share their problems, their seed and their budget.")
-        catalog = Catalog([x.config for x in starts], vary=self.vary, fix=self.fix, overrides=self.lines)
+        catalog = Catalog(
+            [x.config for x in starts], vary=self.vary, fix=self.fix, overrides=self.lines, slow=self.slow
+        )
         file = AlgorithmFile(self.out, self.loader, [_algorithm(start) for start in starts])
         for number, start in enumerate(starts):
             file.text(start.config, number)
