@@ -17,6 +17,8 @@ class Component:
     """
 
     kind: ClassVar[str]
+    slow: ClassVar[bool] = False
+    """Whether it makes a run several times as long. A design tries such a one only if asked to."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
