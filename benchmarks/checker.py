@@ -23,7 +23,7 @@ from unittest.mock import patch
 
 import rdexkit
 from rdexkit.components.catalog import KINDS, registered
-from rdexkit.testing import hangs, like, search
+from rdexkit.testing import behaviour, chance, hangs, like, search
 
 ROOT = Path(__file__).parents[1]
 LITERATURE, PLAIN = ROOT / "benchmarks/slips/literature.py", ROOT / "examples/plain_rdex.py"
@@ -161,15 +161,30 @@ def sound(options):
     """Behaviour is tested under every seed, and form, which is slower and has no chance in it, under one."""
     classes = {f"{kind}={name}": cls for kind in KINDS for name, cls in registered(kind).items()}
     classes |= manual() | components_in(load(PLAIN)) | components_in(load(LITERATURE))
+    classes |= components_in(load(LITERATURE.with_name("families.py")))
+    suspicions = Counter()
+
+    def counting(attempt, seed):
+        def noted(tried):
+            try:
+                return attempt(tried)
+            except AssertionError as error:
+                suspicions[str(error)[:30]] += tried == seed
+                raise
+
+        return chance.confirmed(noted, seed)
+
     for name, cls in classes.items():
         if not re.search(options.what or "", name):
             continue
         if waivers := getattr(cls, "waivers", None):
             print(f"{name} waives {waivers}", flush=True)
         failures = [first_failure(cls(), options.examples, only=lambda claim: not claim.staged)]
-        failures += [
-            first_failure(cls(), 1, seed, lambda claim: claim.staged) for seed in range(options.seeds)
-        ]
+        suspicions.clear()
+        with patch.object(behaviour, "confirmed", counting):
+            failures += [first_failure(cls(), 1, s, lambda claim: claim.staged) for s in range(options.seeds)]
+        if suspicions:
+            print(f"{name} was suspected at a first try: {dict(suspicions)}", flush=True)
         yield cls.kind, name, " ".join(filter(None, failures))
 
 

@@ -382,3 +382,17 @@ class Redraws(rdexkit.Refiner):
 class Crawls(rdexkit.Sampler):
     def sample(self, targets, state):
         return np.full(len(targets), 1e-3), np.ones(len(targets))
+
+
+@fails("proposals_favour_no_side", "one side")
+class DrawsFromTheLowerHalf(Immigrant):
+    def point(self, state):
+        return (state.lower + super().point(state)) / 2
+
+
+@fails("slots_belong_to_their_trials", "take turns")
+class CursorStopsShort(lookup("replacement", "ring")):
+    def choose_slots(self, targets, accepted, state):
+        slots = super().choose_slots(targets, accepted, state)
+        self.cursor = (self.cursor - accepted.any()) % len(state.front)
+        return slots

@@ -126,3 +126,29 @@ def proposals_are_new_and_follow_the_box(component: Any, seed: int) -> bool:
             f"problem moved by -3, it proposes {there[0].x[row].round(2)}."
         )
     return True
+
+
+@of_behaviour("intervention")
+def proposals_favour_no_side(intervention: Any, seed: int) -> bool:
+    """Where f is noise, its proposals lie as much above the front as below it.
+
+    Noise from random() in place of normal(), part of the box, or min() and max() mixed up.
+    """
+    rng, offsets = np.random.default_rng(seed), []
+
+    def noise(x: FloatArray) -> Values:
+        return rng.random(len(x)), np.empty((len(x), 0)), np.empty((len(x), 0))
+
+    for run in range(5):
+        case = replace(_CASE, bounds=((0.0, 1.0),) * 6, generations=25, seed=5 * seed + run)
+        turns = _turns(intervention, Smooth(case, noise))
+        steps = [points.x - turn.before.x.mean(0) for turn in turns for points in turn.received]
+        if not steps:
+            return False
+        offsets.append(np.concatenate(steps).mean())
+        if min(offsets) < 0.03 and max(offsets) > -0.03:
+            return True
+    raise Broken(
+        "It favours one side: in five runs in [0, 1], its proposals lie "
+        f"{np.round(offsets, 2).tolist()} from the front's mean."
+    )

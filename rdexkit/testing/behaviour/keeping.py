@@ -1,12 +1,11 @@
 """What replacements, elites and reducers are for: to keep the good points."""
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from rdexkit.core.arrays import FloatArray, IntArray, read_only
+from rdexkit.core.arrays import BoolArray, FloatArray, IntArray, read_only
 from rdexkit.core.population import Population
 from rdexkit.testing.behaviour import of_behaviour
 from rdexkit.testing.behaviour.scenes import Coached, Reader, Smooth, by_luck, each_call, places, ramp, spelt
@@ -25,38 +24,42 @@ def slots_belong_to_their_trials(replacement: Any, seed: int) -> None:
     An index that is off by one, a position in the batch in place of a row, or the wrong end of the order.
     """
     case, taken = replace(_CASE, batches=2, seed=seed), []
-    written: list[set[int]] = []
+    written: list[int] = []
+    in_turn = False
 
     def look(call: Call) -> None:
+        nonlocal in_turn
         (targets, accepted), size = call.arguments, len(call.state.front)
 
-        def slots_if(targets: IntArray, order: IntArray) -> IntArray:
+        def slots_if(targets: IntArray, order: IntArray, marked: BoolArray = accepted) -> IntArray:
             own, state = call.copies()
             state.front = state.front.take(call.state.front_order[np.argsort(order)]).read_only()
             state.front_order = read_only(order)
-            return np.compress(accepted, own.choose_slots(read_only(targets), accepted, state))
+            return np.compress(accepted, own.choose_slots(read_only(targets), marked, state))
 
         order, before = call.state.front_order, generators(call.state)
         if probed := call.number < 8 and accepted.any():
             other_targets, other_order = slots_if((targets + 3) % size, order), slots_if(targets, order[::-1])
+            in_turn |= (slots_if(targets, order, accepted | True) != slots_if(targets, order)).any()
         slots, own = np.asarray(call.result())[accepted], targets[accepted]
         ranks = np.argsort(order)
         if probed and (slots != other_order).any():
             taken.extend(ranks[slots] / (size - 1))
         elif probed and (slots != other_targets).any() and (slots != own).any():
             raise Broken(f"The successes of the targets {own.tolist()} overwrite the rows {slots.tolist()}.")
-        if len(slots) and (slots != own).any():
-            written.append(set(slots))
+        if generators(call.state) == before:
+            written.extend(slots.tolist())
         if len(set(slots)) < len(set(own)) and generators(call.state) == before:
             raise Broken(
                 f"Successes overwrite each other: the targets {own.tolist()} get the rows {slots.tolist()}."
             )
 
     each_call(replacement, case, "choose_slots", look, Coached(case, by_luck(0.4)))
-    again = [bool(one & other) for one, other in pairwise(written)]
-    if not taken and len(again) > 20 and np.mean(again) > 0.8:
+    early = [i for i in range(6, len(written)) if written[i] in written[i - 6 : i]]
+    if in_turn and not taken and len(early) > len(written) / 10:
         raise Broken(
-            f"In {sum(again)} of {len(again)} batches, a success overwrites one of the batch before."
+            f"Rows do not take turns: in a front of {case.size}, successive successes overwrite the rows "
+            f"{written[early[0] - 6 : early[0] + 1]}."
         )
     if len(taken) > 5 and np.mean(taken) < 0.6:
         raise Broken(

@@ -152,12 +152,17 @@ def _require_reach(sample: FloatArray, what: str) -> None:
 def lands_where_its_family_does(repair: Any, seed: int) -> None:
     """It goes between the parent and the crossed bound, or by the overshoot, or anywhere in the box.
 
-    The bounds are swapped, or the middle of the box stands in for the midpoint of parent and bound.
+    The bounds are swapped, a step has the wrong sign, or the middle of the box stands in for the midpoint of
+    parent and bound.
     """
     base, other_parent, further, above = (
         _scene(repair, seed, parent=parent, trial=trial).sample(20)
         for parent, trial in ((0.3, -0.1), (0.6, -0.1), (0.3, -0.2), (0.6, 1.15))
     )
+    scene = _scene(repair, seed)
+    before = generators(scene.state)
+    if not np.ptp(scene.sample(20), axis=0).any() and generators(scene.state) != before:
+        raise Broken(f"Its draws have no effect: in [0, 1], the trial -0.1 always goes to {base.mean():.3g}.")
     if np.array_equal(base, above):
         _require_reach(base, "repaired points")
     elif np.array_equal(base, other_parent):

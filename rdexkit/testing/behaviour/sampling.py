@@ -7,7 +7,7 @@ import numpy as np
 
 from rdexkit.core.arrays import FloatArray, read_only
 from rdexkit.testing.behaviour import of_behaviour
-from rdexkit.testing.behaviour.scenes import mismatch, set_clock, stage
+from rdexkit.testing.behaviour.scenes import Reader, mismatch, set_clock, stage
 from rdexkit.testing.case import Case
 from rdexkit.testing.chance import reseed
 from rdexkit.testing.properties import Broken, require
@@ -50,6 +50,14 @@ def follows_the_memory(sampler: Any, seed: int) -> bool:
                 f"{base.round(2)} to {means.round(2)}."
             )
     if np.array_equal(raised, [base, base]):
+        draws = _Draws(sampler, seed, 0.3, 0.3)
+        reader: Any = Reader(draws.state.memory)
+        draws.state.memory = reader
+        draws()
+        if reader.read & set(_NAMES):
+            raise Broken(
+                f"It reads state.memory, but (F, CR) have the means {base.round(2)} whatever the cells hold."
+            )
         return False
     cells = np.array([0.9, 0.2, 0.2, 0.2, 0.2])
     first, last = (_Draws(sampler, seed, c, c) for c in (cells, cells[::-1]))
@@ -68,7 +76,7 @@ def follows_the_memory(sampler: Any, seed: int) -> bool:
             f"{sample[:6, :, i].mean(1).round(2)}."
         ),
     )
-    if follows.all() and (related := np.corrcoef(sample.reshape(-1, 2).T).item(0, 1)) < 0.15:
+    if follows.all() and (related := np.asarray(np.corrcoef(sample.reshape(-1, 2).T))[0, 1]) < 0.15:
         raise Broken(
             f"A trial's F and CR come from different cells: with both at {cells.tolist()}, their "
             f"correlation is {related:.2f}."
