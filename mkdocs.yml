@@ -21,7 +21,7 @@ nav:
       - Configure a run: configuration.md
       - Run sweeps and studies: sweeps.md
       - Read the report: report.md
-      - Load stored runs: store.md
+      - Load, replay and bundle runs: store.md
       - Write a larger handler: handlers.md
       - Test a component: testing.md
       - Watch a run: watching.md
