@@ -208,3 +208,23 @@ def test_noise_that_was_not_declared_is_named(spread, whole):
     assert ("nois" in rdexkit.minimize(noisy_disc(1, spread), [(-50, 50)] * 2, **options).message) == (
         spread > 0
     )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"batch": 5}, {"noisy": True}, {"overrides": ["algorithm=auto", "~interventions.surrogate"]}],
+)
+def test_a_saved_optimizer_goes_on_bit_for_bit(options, tmp_path):
+    results = []
+    for saved_at in ((3, 9, 20), ()):
+        optimizer = rdexkit.Optimizer([(-3, 3)] * 3, integrality=[1, 0, 0], budget=160, seed=1, **options)
+        for call in range(1000):
+            if optimizer.done:
+                break
+            if call in saved_at:
+                optimizer.save(tmp_path / "run.npz")
+                optimizer = rdexkit.Optimizer.load(tmp_path / "run.npz")
+            x = optimizer.ask()
+            optimizer.tell(rosen(x.T), (x**2).sum(1) - 2.5)
+        results.append(optimizer.result())
+    np.testing.assert_equal(*((result.x, result.trace.fun, result.nfev) for result in results))

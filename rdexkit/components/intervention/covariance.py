@@ -139,11 +139,13 @@ def evolve(
     lagrangian, record, stalls = Lagrangian(dim, tolerance), (math.inf, math.inf), 0
     for _ in range(allowance // size):
         u = np.array([strategy.ask() for _ in range(size)])
+        if stalls > 2 and stalls % 2:  # On a plateau, the mean is far nearer the middle than any sample.
+            u[0] = strategy.mean
         points = evaluate(1.0 - abs(u[:, : len(centre)] % 2.0 - 1.0))
         fitness = lagrangian.fitness(points)
         strategy.tell(list(zip(u, fitness.tolist(), strict=True)))
         best = best_of(points).quality
-        stalls = 0 if improves(best, record, 1e-9) else stalls + (5 if np.ptp(fitness) == 0.0 else 1)
+        stalls = 0 if improves(best, record, 1e-9) else stalls + (3 if np.ptp(fitness) == 0.0 else 1)
         record = min(record, best)
         if stalls > 30 + 5 * dim or strategy.should_stop():
             return

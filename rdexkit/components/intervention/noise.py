@@ -27,8 +27,9 @@ _MAX_VALUES = 2_000_000
 class Noise(Scripted):
     """Under declared noise, end the run with a point that is feasible with the stated `confidence`.
 
-    Once the part `after` of the budget is spent, the best points so far race by repeats. Quadratic
-    regression then improves the winner's continuous variables, and keeps a margin inside the inequalities.
+    Once the part `after` of the budget is spent, the best points so far race by repeats. A small budget
+    starts sooner, to leave 150·D evaluations. Quadratic regression then improves the winner's continuous
+    variables, and keeps a margin inside the inequalities.
     The last part `repeats` of the budget evaluates the one point again and again. Its means are the result.
     They are unbiased, since they play no part in choosing it. A noisy equality cannot be confirmed; it counts
     as met unless the repeats refute it.
@@ -42,7 +43,7 @@ class Noise(Scripted):
     def __init__(
         self,
         *,
-        after: Annotated[float, Range(0, 0.7, search=False)] = 0.15,
+        after: Annotated[float, Range(0, 0.7, search=False)] = 0.45,
         repeats: Annotated[float, Range(0, 0.3, above=True, search=False)] = 0.15,
         confidence: Annotated[float, Range(0.5, 0.999, search=False)] = 0.95,
     ) -> None:
@@ -58,7 +59,8 @@ class Noise(Scripted):
             return False
         if state.noisy:
             search = _MAX_VALUES // (state.dim + state.front.values.shape[1])
-            start = max(self.after * state.budget, (1 - self.repeats) * state.budget - search)
+            start = min(self.after * state.budget, max(state.budget - 150 * state.dim, 0.15 * state.budget))
+            start = max(start, (1 - self.repeats) * state.budget - search)
             return state.nfev + len(state.front) >= start
         # With a wide batch, a round for one point can wait until the run is under way.
         return state.batch == 1 or state.generation > 0
