@@ -40,6 +40,8 @@ class Multistart(Searches):
     and its defaults are ours. Searches run side by side to fill the user's `batch`.
     """
 
+    slow = True
+
     def __init__(
         self,
         *,
