@@ -396,3 +396,9 @@ class CursorStopsShort(lookup("replacement", "ring")):
         slots = super().choose_slots(targets, accepted, state)
         self.cursor = (self.cursor - accepted.any()) % len(state.front)
         return slots
+
+
+@fails("hooks_have_the_right_names", r"Nothing calls update.*learn\(\)")
+class LearnsUnderAnotherName(plain.RisingPenalty):
+    def update(self, trials, state):
+        self.weight *= 2

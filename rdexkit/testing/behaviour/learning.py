@@ -206,7 +206,7 @@ def every_cell_follows_the_successes(memory: Any, seed: int) -> bool:
     trials, state = copy.copy(next(c for c in seen if c.method == "learn").arguments[0]), engine.state
     own = state.memory = copy.deepcopy(memory)
     own.start(state)
-    first = np.array([own.F, own.CR])
+    first, reader = np.array([own.F, own.CR]), Reader(trials)
     # A cell that starts apart from the others may be a fixed one, as in jSO.
     free = (first == np.median(first, axis=1, keepdims=True)).all(0)
     free |= ~free.any()
@@ -218,7 +218,7 @@ def every_cell_follows_the_successes(memory: Any, seed: int) -> bool:
         trials.donor_share = trials.CR
         for _ in range(generations):
             own.prepare(state)
-            own.learn(trials, state)
+            own.learn(reader, state)
             state.generation += 1
         return np.array([own.F, own.CR])
 
@@ -228,13 +228,13 @@ def every_cell_follows_the_successes(memory: Any, seed: int) -> bool:
             off = (abs(cells - np.array(goal)[:, None]) > 0.04) & free
             if not off.any():
                 break
-        if np.array_equal(cells, first):
+        if np.array_equal(cells, first) and not reader.read:
             return False
         if off.any():
             i, cell = np.argwhere(off)[0]
             raise Broken(
                 f"Cell {cell} of {len(free)} has {_NAMES[i]} = {cells[i, cell]:.2f}, after 400 "
-                f"generations in which every success had {_NAMES[i]} = {goal[i]} ± 0.02."
+                f"generations in which 6 of 24 trials succeeded, all with {_NAMES[i]} = {goal[i]} ± 0.02."
             )
     if (
         free.sum() > 1

@@ -77,7 +77,7 @@ def _scene(
 
 def _require_same(component: Any, seed: int, first: Frame, second: Frame, fault: str, change: str) -> None:
     one, other = _scene(component, seed, first), _scene(component, seed, second)
-    if gap := mismatch(one.call, other.call, other.state):
+    if gap := mismatch(one.call, other.call, other.state, 300 if component.kind == "perturbation" else 80):
         where = gap.row, gap.column
         given = {
             "repair": f"from the parent {one.parents[where]:.2f} and the trial {one.trials[where]:.2f}, ",
@@ -221,11 +221,11 @@ def points_are_spread_out(initializer: Any, seed: int) -> None:
 def steps_are_local(perturbation: Any, seed: int) -> bool:
     """It moves some points, mostly a short way, and not ever further as the run ends.
 
-    The moved copy is thrown away, the mask is inverted, or t stands in place of 1 − t.
+    The moved copy is thrown away, a step replaces its coordinate, or t stands in place of 1 − t.
     """
     steps = []
     for progress in 0.05, 0.95:
-        scene = _scene(perturbation, seed, Frame(-100.0, 200.0))
+        scene = _scene(perturbation, seed, Frame(400.0, 200.0))
         set_clock(scene.state, progress)
         scene.own.prepare(scene.state)
         before = generators(scene.state)
@@ -236,6 +236,8 @@ def steps_are_local(perturbation: Any, seed: int) -> bool:
         if generators(scene.state) != before:
             raise Broken(f"It draws random numbers, but has moved none of {2 * len(early) * _ROWS} points.")
         return False
+    if early.any() and np.median(early[early > 0]) == 1:
+        raise Broken("In the box [400, 600], most of the coordinates that it moves end 200 or more away.")
     if late.mean() > 4 * early.mean():
         raise Broken(
             f"Its steps grow: their mean is {early.mean():.2g} of the box at t = 0.05, and "

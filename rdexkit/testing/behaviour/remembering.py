@@ -1,17 +1,21 @@
 """What `learn` and `receive` are for, in any kind: to leave a trace that the run goes on to use."""
 
+import dis
+import inspect
 import pickle
 from dataclasses import replace
+from types import CodeType
 from typing import Any
 
 import numpy as np
 
+from rdexkit.components.catalog import KINDS
 from rdexkit.testing.behaviour import of_behaviour
 from rdexkit.testing.behaviour.scenes import Coached, Reader, Smooth, by_luck, places, ramp
 from rdexkit.testing.case import Case, CaseProblem
 from rdexkit.testing.host import play
 from rdexkit.testing.properties import EVERY_KIND, Broken
-from rdexkit.testing.watching import Call, overrides, watch
+from rdexkit.testing.watching import Call, methods_of, overrides, watch
 
 _CASE = Case(bounds=((0.0, 1.0),) * 3, size=12, generations=12, F=(0.5, 0.8), CR=(0.9,), branches=2)
 _LONG = 120
@@ -23,6 +27,53 @@ def _attributes(component: Any) -> bytes:
         return pickle.dumps(sorted(vars(component).items()))
     except Exception:
         return np.random.default_rng().bytes(8)
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return {*code.co_names, *(c for c in code.co_consts if isinstance(c, str))}.union(*inner)
+
+
+def _own_methods(component: Any) -> dict[str, Any]:
+    """Return the public methods that take the state last, and that its kind does not have."""
+    methods = inspect.getmembers(type(component), inspect.isfunction)
+    return {
+        name: method
+        for name, method in methods
+        if name[0] != "_"
+        and not hasattr(KINDS[component.kind], name)
+        and _arguments(method)[-1:] == ["state"]
+    }
+
+
+def _arguments(method: Any) -> list[str]:
+    return list(inspect.signature(method).parameters)[1:]
+
+
+@of_behaviour(EVERY_KIND, when=lambda component: bool(_own_methods(component)))
+def hooks_have_the_right_names(component: Any, seed: int) -> None:
+    """A method that looks like one of its kind's is called, by the engine or by the class itself.
+
+    A name from another library, such as update() for learn(), or a misspelt one.
+    """
+    members = [member for cls in type(component).__mro__ for member in vars(cls).values()]
+    functions = [getattr(member, "fget", getattr(member, "__func__", member)) for member in members]
+    called = set().union(*(_names_in(inspect.unwrap(f).__code__) for f in functions if inspect.isfunction(f)))
+    for name, method in _own_methods(component).items():
+        # One that only reads the state may be there for other classes.
+        writes = any(step.opname == "STORE_ATTR" for step in dis.get_instructions(method))
+        if name in called or (_arguments(method) == ["state"] and not writes):
+            continue
+        hooks = [
+            f"{hook}()"
+            for hook, arguments in methods_of(component.kind).items()
+            if [*arguments, "state"] == _arguments(method) and not overrides(component, hook)
+        ]
+        if hooks:
+            raise Broken(
+                f"Nothing calls {name}({', '.join(_arguments(method))}). The engine calls "
+                f"{' and '.join(hooks)}."
+            )
 
 
 @of_behaviour(EVERY_KIND, when=lambda component: overrides(component, "learn"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from rdexkit.core.arrays import FloatArray, read_only
 from rdexkit.testing.behaviour import of_behaviour
-from rdexkit.testing.behaviour.scenes import Reader, mismatch, set_clock, stage
+from rdexkit.testing.behaviour.scenes import Reader, mismatch, set_clock, shared_draw, stage
 from rdexkit.testing.case import Case
 from rdexkit.testing.chance import reseed
 from rdexkit.testing.properties import Broken, require
@@ -38,13 +38,14 @@ class _Draws:
 def follows_the_memory(sampler: Any, seed: int) -> bool:
     """If it reads state.memory, F follows the cells of F, CR those of CR, and every cell is drawn alike.
 
-    F and CR are swapped, or the index of the cell is fixed or never the last.
+    F and CR are swapped, or mean and spread; a draw has no size; the index of the cell is fixed or never the
+    last.
     """
     base = _Draws(sampler, seed, 0.3, 0.3).sample().mean((0, 1))
     raised = [_Draws(sampler, seed, *cells).sample().mean((0, 1)) for cells in ((0.8, 0.3), (0.3, 0.8))]
     for i, means in enumerate(raised):
         own, other = (means - base)[[i, 1 - i]]
-        if own < -_MARGIN or other > max(own, 0) + 5 * _MARGIN:
+        if (abs(own) > 2 * _MARGIN and own < 0.17) or other > max(own, 0) + 5 * _MARGIN:
             raise Broken(
                 f"Raising the memory's {_NAMES[i]} from 0.3 to 0.8 takes the means of (F, CR) from "
                 f"{base.round(2)} to {means.round(2)}."
@@ -76,6 +77,13 @@ def follows_the_memory(sampler: Any, seed: int) -> bool:
             f"{sample[:6, :, i].mean(1).round(2)}."
         ),
     )
+    alike = _Draws(sampler, seed, 0.5, 0.5).sample()
+    for i in np.flatnonzero(follows):
+        if shared_draw(alike[..., i]):
+            raise Broken(
+                "One draw serves a whole batch: with all cells at 0.5, every trial has "
+                f"{_NAMES[i]} = {alike[0, 0, i]:.3f}."
+            )
     if follows.all() and (related := np.asarray(np.corrcoef(sample.reshape(-1, 2).T))[0, 1]) < 0.15:
         raise Broken(
             f"A trial's F and CR come from different cells: with both at {cells.tolist()}, their "
