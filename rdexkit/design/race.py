@@ -85,13 +85,21 @@ class Race:
             best = best if self._is_sound(best) else self.incumbent()
         return self._trimmed(best, LEAST_EARNING, CAUTION)
 
-    def _field(self, best: Candidate) -> list[Candidate]:
-        """Choose a round's candidates: the incumbent, its challengers, and newcomers by Thompson sampling."""
-        moves = [move for move in self.space.moves(best, self._rng) if self._blame[move] < 1]
+    def _field(self, leader: Candidate) -> list[Candidate]:
+        """Choose a round's candidates: the incumbent, its challengers, and newcomers by Thompson sampling.
+
+        Newcomers build on the incumbent's proven changes only. Its other changes must compete again.
+        """
+        best = self._trimmed(leader, 0.0, CAUTION)
+        doubtful = [x for x in leader.changes if self.space.changed(best, [x]) != best]
+        moves = dict.fromkeys([*self.space.moves(best, self._rng), *doubtful])
+        return self._newcomers(leader, best, [move for move in moves if self._blame[move] < 1])
+
+    def _newcomers(self, leader: Candidate, best: Candidate, moves: Sequence[Change]) -> list[Candidate]:
         mean, covariance = self.model.differences(best, [self.space.changed(best, [move]) for move in moves])
         root = np.linalg.cholesky(covariance + 1e-9 * np.eye(len(moves)))
         draws = mean + self._rng.standard_normal((4 * FIELD, len(moves))) @ root.T
-        field = dict.fromkeys([best, self._moved(best, moves, mean), *islice(self._challengers(best), 2)])
+        field = dict.fromkeys([leader, self._moved(best, moves, mean), *islice(self._challengers(leader), 2)])
         for gains in draws:
             if len(field) < FIELD:
                 field[self._moved(best, moves, gains)] = None
