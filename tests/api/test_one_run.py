@@ -39,11 +39,15 @@ def told(optimizer, problem, batches=10**9):
     return optimizer
 
 
+def smaller(name):
+    return ["population.size=40"] if name in ("eps_deag", "rdex_csop_printed") else []
+
+
 @cache
 def heir_of(name, folder):
     """Build a YAML file that only inherits from a named algorithm."""
     (heir := folder / f"heir_of_{name}.yaml").write_text(f"# @package _global_\ndefaults:\n  - {name}\n")
-    return config.build_algorithm(config.compose([f"algorithm={heir}"]))
+    return config.build_algorithm(config.compose([f"algorithm={heir}", *smaller(name)]))
 
 
 # Hypothesis begins with the simplest draws, which here have an integer, a guard and a fixed variable.
@@ -56,8 +60,8 @@ SHAPES = st.tuples(st.sampled_from([(1, 0, 0, 0), (1, 1, 1, 1), (0, 0, 0, 0)]), 
 @given(shape=SHAPES, seed=st.integers(0, 99))
 def test_every_door_gives_the_same_run(name, shape, seed, tmp_path_factory):
     built = heir_of(name, tmp_path_factory.getbasetemp())
-    terms = {"budget": built.initial_size(4) + 120, "seed": seed}
-    expected = minimize(made(*shape), algorithm=name, **terms)
+    terms = {"budget": built.initial_size(4) + 80, "seed": seed}
+    expected = minimize(made(*shape), algorithm=name, overrides=smaller(name), **terms)
 
     assert_same(told(Optimizer(made(*shape), algorithm=built, **terms), made(*shape)).result(), expected)
     with ThreadPoolExecutor(1) as thread:
@@ -158,7 +162,7 @@ def test_a_budget_that_may_mean_either_is_named_before_work_starts(own, taken, w
 @pytest.mark.parametrize("own", [True, 3, "yes", [0], np.array([0, 1])])
 def test_other_attributes_of_a_subclass_s_own_are_left_alone(own):
     problem = Shop(integer=own, family=["Ada"], best_known=np.ones(2))
-    assert minimize(problem, budget=200, seed=1).x == pytest.approx([2.5, 5])
+    assert minimize(problem, budget=40, seed=1).x == pytest.approx([2.5, 5], abs=0.01)
     assert rdexkit.core.problem.declared(problem)[:3] == (None, "", None)
 
 

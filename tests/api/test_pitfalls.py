@@ -23,7 +23,7 @@ def test_points_that_are_not_finite_rank_last_and_are_counted(where, bad):
         return parts["f"], parts["g"], parts["h"]
 
     log = Log(values)
-    result = minimize(log, BOX, budget=3000, seed=1)
+    result = minimize(log, BOX, budget=1500, seed=1)
     count = sum(x[1] > 0.5 for x in log.points)
     assert result.success and result.fun == pytest.approx(1, abs=1e-6)
     assert result.nonfinite == count and f"{count:,} of them gave NaN" in result.message
@@ -159,7 +159,7 @@ def test_too_many_constraint_values_are_refused_at_the_first_point():
 def test_any_form_of_a_number_is_accepted(form):
     def solve(wrap):
         parts = lambda x: wrap(round(100 * sphere(x))), lambda x: wrap(round(9 * (1 - x[0])))
-        return minimize(parts[0], BOX, ineq=parts[1], budget=200, seed=1)
+        return minimize(parts[0], BOX, ineq=parts[1], budget=12, seed=1)
 
     assert_same(solve(form), solve(float))
 

@@ -109,7 +109,7 @@ def test_loading_a_pickle_runs_nothing_from_it(tmp_path):
 
 @pytest.mark.parametrize("protocol", [2, 5])
 def test_a_new_pickle_names_one_class_and_outlives_the_engine(protocol, tmp_path, monkeypatch):
-    optimizer = advance(Optimizer(BOX, budget=300, seed=1), 3)
+    optimizer = advance(Optimizer(BOX, algorithm="rdex_next", budget=300, seed=1), 3)
     (path := tmp_path / "file").write_bytes(data := pickle.dumps(optimizer, protocol))
     names = [text for _, text, _ in pickletools.genops(data) if str(text).startswith("rdexkit")]
     assert [name.split()[0] for name in names] == ["rdexkit.api.optimizer"]
