@@ -8,6 +8,7 @@ since the coordinates of one run's best point may depend on each other.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from textwrap import wrap
 
 import numpy as np
 
@@ -67,7 +68,7 @@ class Bias:
         least = min(stats.kstest(column, "uniform").pvalue for column in self.ends.T)
         if not found and least < LEVEL / 4 / self.ends.shape[1]:
             return "biased: a variable is not uniform"
-        return f"biased {', and '.join(found)}" if found else "no bias found"
+        return f"biased {', '.join(found)}" if found else "no bias found"
 
     def __str__(self) -> str:
         shares = (f"{s.mean():.1%} in the {name} ({due:.0%} due)" for name, (s, due) in self.regions.items())
@@ -96,5 +97,5 @@ def draw(results: Mapping[str, Bias], path: Path, columns: int = 2) -> None:
         histogram.hist(bias.ends.ravel(), 25, range=(0, 1), density=True, orientation="horizontal")
         histogram.axvline(1, color="black", linestyle="--", linewidth=1)
         histogram.set(xlabel="density", xlim=(0, max(2.5, histogram.get_xlim()[1])))
-        panel.suptitle(f"{label}\n{bias.verdict}", fontsize=9, parse_math=False)
+        panel.suptitle("\n".join([*wrap(label, 64), *wrap(bias.verdict, 64)]), fontsize=8, parse_math=False)
     figure.savefig(path, dpi=110)

@@ -18,7 +18,7 @@ from rdexkit.core.state import State
 from rdexkit.testing.case import Case
 from rdexkit.testing.chance import confirmed, gap_between, generators, reseed
 from rdexkit.testing.host import play
-from rdexkit.testing.properties import EVERY_KIND, Broken, Property
+from rdexkit.testing.properties import EVERY_KIND, Broken, Property, require
 from rdexkit.testing.search import EXAMPLES, Finding, drawn_cases, first_failure, holds, instance_of
 from rdexkit.testing.standard import standard_cases
 from rdexkit.testing.watching import Call, methods_of, overrides, watch
@@ -53,7 +53,7 @@ def verify_like(component: Any, other: Any, case: Case | None = None) -> None:
 
 
 def compare(component: Any, other: Any, *, examples: int = EXAMPLES, seed: int = 0) -> Finding:
-    smooth = component.kind in _BY_RUNS
+    smooth = component.kind in ("intervention", "refiner")
     cases = [*standard_cases(smooth), *drawn_cases(examples, seed, smooth)]
     busy = [replace(case, seed=seed) for case in BUSY]
     # Comparing distributions takes hundreds of calls, so the hard cases get the exact comparison alone.
@@ -67,9 +67,12 @@ def _claim(component: Any, other: Any, sampling: bool = True) -> Property:
 
     def check(component: Any, case: Case) -> None:
         shadow = _Shadow(component, other, case, sampling)
-        if component.kind not in _BY_RUNS:
+        if component.kind in _BY_RUNS:
+            settled = _same_run(component, other, case)
+        else:
             watch(other, case, shadow.follow)
-        if sampling and (component.kind in _BY_RUNS or not shadow.in_step):
+            settled = shadow.in_step
+        if sampling and not settled:
             confirmed(lambda seed: _compare_runs(component, other, case, seed), case.seed)
 
     return Property(NAME, f"It behaves like {describe(other)}.", EVERY_KIND, check)
@@ -207,6 +210,25 @@ def _spelt(call: Call, rows: int | slice) -> str:
         f"In {call.method}(), at t = "
         f"{call.state.progress:.2f}{', for ' if given else ''}{' and '.join(given)}"
     )
+
+
+def _same_run(component: Any, other: Any, case: Case) -> bool:
+    """Require the same evaluations until either first draws. Say whether that was the whole run."""
+    drawn_at: list[int] = []
+
+    def look(call: Call) -> None:
+        before = generators(call.state)
+        call.result()
+        if generators(call.state) != before:
+            drawn_at.append(call.state.nfev)
+
+    ours, theirs = (watch(one, case, look).problem.x for one in (component, other))
+    count = min(len(ours), len(theirs), *drawn_at)
+    require(
+        _agree(ours[:count], theirs[:count]).all(1),
+        lambda i: f"Evaluation {i} is of {ours[i].tolist()}, and with the other of {theirs[i].tolist()}.",
+    )
+    return not drawn_at
 
 
 def _compare_runs(component: Any, other: Any, case: Case, seed: int) -> None:

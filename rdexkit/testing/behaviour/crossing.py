@@ -38,7 +38,8 @@ def _has_no_rate(taken: FloatArray, drew: bool) -> bool:
     """Tell the designs that have no CR: the whole donor, a fair coin, and cuts at one or two points."""
     if (taken == 1).all():
         return not drew
-    return bool(0.45 < taken.mean() < 0.62 or ((taken != np.roll(taken, 1, axis=-1)).sum(-1) <= 2).all())
+    one_run = ((taken != np.roll(taken, 1, axis=-1)).sum(-1) <= 2).all()
+    return bool((0.35 if one_run else 0.45) < taken.mean() < 0.62)
 
 
 @of_behaviour(KIND, needs=_SWAPS)

@@ -297,10 +297,8 @@ def favours_the_branch_that_succeeds(branching: Any, seed: int) -> bool:
                 f"Success does not help branch {branch}: it makes {column[branch]:.0%} of the trials if it "
                 f"succeeds most, and {column[rival]:.0%} if branch {rival} does."
             )
-    case = _branched(branching, seed, _LONG)
-    late = _teach(branching, case, _favouring(0, 0.6, 0.0, until=0.5)).choices[-_LONG // 2 :]
-    if not late[:, 1].any():
-        raise Broken(
-            f"Branch 1 failed for {_LONG // 2} generations, and was never tried in {_LONG // 2} more."
-        )
-    return True
+    for spell in 60, 400:  # A floor may be as low as 0.001.
+        case = _branched(branching, seed, 2 * spell)
+        if _teach(branching, case, _favouring(0, 0.6, 0.0, until=0.5)).choices[-spell:, 1].any():
+            return True
+    raise Broken(f"Branch 1 failed for {spell} generations, and was never tried in {spell} more.")
