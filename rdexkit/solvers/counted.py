@@ -1,12 +1,17 @@
 """The problem as an outside solver sees it: bounded, counted, and charged once for a point."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.deadline import slsqp_is_too_slow
-from rdexkit.core.problem import Problem, Values
+from rdexkit.core.evaluator import Evaluator
+from rdexkit.core.problem import Problem, Values, checked_values
 from rdexkit.core.threads import one_thread
+from rdexkit.running.points import record
 from rdexkit.running.run import Step
 from rdexkit.solvers.run import SolverRun
 
@@ -30,15 +35,24 @@ class CountedProblem(Problem):
     time. The call that spends the last evaluation does not return: it ends the run.
     """
 
-    def __init__(self, run: SolverRun, step: Step, starts: FloatArray) -> None:
-        super().__init__(run.box.lower, run.box.upper, tolerance=run.box.tolerance)
-        self.integer = run.box.integer.copy()
+    def __init__(
+        self,
+        problem: Problem,
+        evaluator: Evaluator,
+        starts: FloatArray,
+        observe: Callable[[Evaluator], object] | None = None,
+    ) -> None:
+        super().__init__(problem.lower, problem.upper, tolerance=problem.tolerance)
+        self.integer = problem.integer.copy()
+        self.restarts = 0
+        """How many attempts came before this one."""
+        self.deadline = math.inf
         self.over = False
         self.reason: str | None = None
         """Why the run is over. None if only this search is, since its first points hid some constraints."""
         self.failure: BaseException | None = None
         """What the problem or the observer raised. It is kept from the solver, which might disguise it."""
-        self._run, self._step = run, step
+        self._problem, self._evaluator, self._observe = problem, evaluator, observe
         self._box = self.lower.copy(), self.upper.copy()  # A solver may write to the public ones.
         self._starts = list(starts[::-1])
         self._constraints: tuple[int, int] | None = None
@@ -47,23 +61,18 @@ class CountedProblem(Problem):
         self._idle_calls = 0
 
     @property
-    def restarts(self) -> int:
-        """How many attempts came before this one."""
-        return self._run.restarts
-
-    @property
     def nfev(self) -> int:
         """The evaluations that the run has spent, in all its attempts."""
-        return self._run.evaluator.nfev
+        return self._evaluator.nfev
 
     @property
     def remaining(self) -> int:
         """The evaluations that are left."""
-        return self._run.plan.budget - self.nfev
+        return self._evaluator.budget - self.nfev
 
     def check_time_for_slsqp(self) -> None:
         """End the run now if a step of SLSQP would outlast its time limit."""
-        if slsqp_is_too_slow(self.dim, sum(self._constraints or ()), self._run.deadline):
+        if slsqp_is_too_slow(self.dim, sum(self._constraints or ()), self.deadline):
             self.over, self.reason = True, "time_limit"
             raise RunOver
 
@@ -124,21 +133,30 @@ class CountedProblem(Problem):
 
     def _pay(self, x: FloatArray) -> FloatArray:
         """Evaluate new points, and return a row of f, g and h for each."""
-        self._run.asked = x[: self.remaining]
         try:
             with one_thread().paused():
-                self.reason = self._step()
+                values = self._values(x[: self.remaining])
         except BaseException as error:
             self.failure, self.over = error, True
-        if not self.over and self.reason is None:
-            f, g, h = self._run.told
-            self._constraints = self._constraints or (g.shape[1], h.shape[1])
-            self.over = self._constraints != (g.shape[1], h.shape[1])
-        if self.over or self.reason is not None:
+            raise RunOver from None
+        if isinstance(values, str):
+            self.reason, self.over = values, True
+            raise RunOver
+        f, g, h = values
+        self._constraints = self._constraints or (g.shape[1], h.shape[1])
+        if self._constraints != (g.shape[1], h.shape[1]):
             self.over = True
             raise RunOver
         self._idle_calls = 0
         return np.concatenate([f[:, None], g, h], axis=1)
+
+    def _values(self, x: FloatArray) -> Values | str:
+        """Evaluate and count. Return the values, or else the reason to stop."""
+        values = checked_values(*self._problem.evaluate(x.copy()), len(x), self._constraints)
+        record(self._evaluator, (x, *values))
+        if self._observe is not None and self._observe(self._evaluator):
+            return "callback"
+        return values if self.remaining else "budget"
 
     def _count_idle_call(self) -> None:
         # Differences taken for each constraint apart ask for the same D + 1 points once a constraint.
@@ -147,3 +165,16 @@ class CountedProblem(Problem):
         if self._idle_calls > limit:
             self._idle_calls = 0
             raise Stalled(f"{limit:,} calls in a row asked only for points that it already had")
+
+
+class ProblemOfRun(CountedProblem):
+    """Pays through a run, which rounds, guards, counts and decides when to stop."""
+
+    def __init__(self, run: SolverRun, step: Step, starts: FloatArray) -> None:
+        super().__init__(run.box, run.evaluator, starts)
+        self._run, self._step = run, step
+        self.restarts, self.deadline = run.restarts, run.deadline
+
+    def _values(self, x: FloatArray) -> Values | str:
+        self._run.asked = x
+        return self._step() or self._run.told

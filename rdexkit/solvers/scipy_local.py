@@ -67,13 +67,23 @@ def scipy_slsqp(
     budget: int,
     seed: int,
     *,
-    step: float = 1.49e-8,
+    step: float = 1e-9,
     ftol: float = 1e-14,
     maxiter: int = 500,
     margin: float = 1e-10,
 ) -> None:
     """SciPy's SLSQP with forward differences, from random starts."""
-    descend = partial(_slsqp, step=step, options={"ftol": ftol, "maxiter": maxiter})
+
+    def descend(free: FreeVariables, x: FloatArray, scaled: Scaled, continued: bool) -> FloatArray:
+        """SLSQP often stops early on ill-conditioned problems. Scaled afresh, it goes on from there."""
+        for _ in range(1 + CONTINUATIONS):
+            before = free.at(x)[0]
+            x = _slsqp(free, x, scaled, step, {"ftol": ftol, "maxiter": maxiter})
+            if abs(free.at(x)[0] - before) <= 1e-9 * abs(before):
+                break
+            scaled = Scaled(free, x, scaled.margin, exact=scaled.exact)
+        return x
+
     _attempt(descend, FreeVariables(problem), seed, margin)
 
 
@@ -146,8 +156,6 @@ def _slsqp(
     problem: FreeVariables,
     start: FloatArray,
     scaled: Scaled,
-    continued: bool,
-    *,
     step: float,
     options: dict[str, Any],
 ) -> FloatArray:

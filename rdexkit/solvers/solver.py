@@ -18,7 +18,7 @@ from rdexkit.core.result import RunResult
 from rdexkit.core.threads import one_thread
 from rdexkit.running import Plan, SearchBox
 from rdexkit.running.run import Step
-from rdexkit.solvers.counted import CountedProblem, RunOver, Stalled
+from rdexkit.solvers.counted import CountedProblem, ProblemOfRun, RunOver, Stalled
 from rdexkit.solvers.run import SolverRun
 
 MAX_IDLE_ATTEMPTS = 10
@@ -109,7 +109,7 @@ class Solver:
         problem, plan = run.box, run.plan
         seeds = np.random.default_rng(plan.seed + run.nfev)
         starts = np.empty((0, problem.dim)) if plan.x0 is None or run.nfev else plan.x0
-        counted = CountedProblem(run, step, starts)
+        counted = ProblemOfRun(run, step, starts)
         fault: BaseException | None = None
         try:
             with one_thread():
@@ -147,7 +147,7 @@ class Solver:
             idle_attempts = 0 if problem.nfev > spent else idle_attempts + 1
             if idle_attempts == MAX_IDLE_ATTEMPTS:
                 raise Stalled(f"{idle_attempts} attempts in a row asked for none, and the last {ending}")
-            run.restarts += 1
+            problem.restarts = run.restarts = run.restarts + 1
 
     def _blame(self, fault: BaseException, evaluator: Evaluator) -> SolverError:
         stalled = isinstance(fault, Stalled)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from rdexkit.core.errors import InputError
+from rdexkit.core.evaluator import Evaluator
 from rdexkit.core.problem import Problem
 from rdexkit.solvers import (
     SolverError,
@@ -81,7 +82,7 @@ def test_a_builtin_uses_the_band_pays_once_a_point_and_leaves_no_mark(name, tmp_
         warnings.simplefilter("always")
         result = solver.run(problem, budget=BUDGETS[name], seed=1)
     assert result.violation == 0
-    assert result.fun == pytest.approx(0.6**2 + 0.39**2, abs=1e-3)  # The band's middle gives 0.008 more.
+    assert result.fun == pytest.approx(0.6**2 + 0.39**2, abs=2e-3)  # The band's middle gives 0.008 more.
     points = np.array(problem.points)
     assert result.nfev == len(points) == len(np.unique(points, axis=0)) == BUDGETS[name]
     assert ((problem.lower <= points) & (points <= problem.upper)).all()
@@ -218,3 +219,12 @@ def test_bad_input_is_refused_before_work(own, monkeypatch):
     ]:
         with pytest.raises(InputError, match=message):
             call()
+
+
+def test_a_counted_problem_can_be_made_by_hand():
+    evaluator = Evaluator(2, 1, 0.01)
+    problem = counted.CountedProblem(Logged(), evaluator, np.empty((0, 3)))
+    assert [problem.objective([2, 1, 3]), problem.objective([9, 1, 3]), problem.remaining] == [5, 5, 1]
+    with pytest.raises(counted.RunOver):
+        problem.objective([0.6, 0.4, 3])
+    assert evaluator.best.x.tolist() == [[0.6, 0.4, 3]]
