@@ -25,6 +25,8 @@ class EveryBranch(Contest):
     A reconstruction of UDE-III: Trivedi and Chauhan (2024), arXiv:2410.03992.
     """
 
+    slow = True
+
     def __init__(
         self,
         *,

@@ -16,6 +16,8 @@ class SecondTry(Contest):
     A reconstruction of εDEag, from its authors' program: Takahama and Sakai, CEC 2010.
     """
 
+    slow = True
+
     def __init__(self, *, tries: Annotated[int, Range(1, 1000, search=(2, 4))] = 2) -> None:
         self.tries = tries
         self.made = 0

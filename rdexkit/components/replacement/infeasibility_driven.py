@@ -26,6 +26,8 @@ class InfeasibilityDriven(OneToOne):
     Isaacs and Smith (2009). It has not been checked against their paper, program or figures.
     """
 
+    slow = True
+
     def __init__(self, *, infeasible: Annotated[float, Range(0, 1, search=(0, 0.5))] = 0.2) -> None:
         super().__init__(targets="each")
         self.infeasible = infeasible
