@@ -147,3 +147,17 @@ def test_a_published_algorithm_solves_an_equality_problem(name):
     overrides = ["constraint_handler.generations=100"] if name == "eps_deag" else []
     result = build_algorithm(compose([f"algorithm={name}", *overrides])).run(Logged(), budget=9000, seed=1)
     assert result.violation == 0 and result.fun == pytest.approx(4.5, abs=0.02)
+
+
+def test_an_intervention_can_grow_the_front():
+    class Growing(rdexkit.Intervention):
+        def propose(self, state):
+            return state.rng.uniform(-5, 5, (1, 3)) if len(state.front) < 12 + state.generation else None
+
+        def receive(self, points, state):
+            state.front, state.elite = (
+                rdexkit.Population.join([x, points]) for x in (state.front, state.elite)
+            )
+
+    seen = watched(algorithm(make("constraint_handler", "decomposition"), CONSTANT, Growing()), 100)[1]
+    assert [len(trials) for trials, _ in seen] == [12, 13, 14, 15, 16]
