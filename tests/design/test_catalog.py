@@ -49,6 +49,7 @@ def test_the_search_can_be_limited():
     assert keys(vary=["perturbation"])[:2] == ["perturbation", "perturbation.cauchy.probability"]
     assert keys(vary=["mutation.*"]) == ["mutation.ranked_pbest.share", "mutation.ranked_pbest.pressure"]
     assert "interventions.local_search.share" in keys()
+    assert "interventions.multistart" in set(keys(slow=True)) - set(keys())
     assert (
         keys(fix=["interventions"])
         == keys("intervention=none")
@@ -75,7 +76,7 @@ def test_refusals(overrides, options, message):
 
 
 def test_the_file_holds_only_the_differences(tmp_path):
-    catalog = Catalog([compose(["algorithm=rdex_next"])])
+    catalog = Catalog([compose(["algorithm=rdex_next"])], slow=True)
     changes = {
         "mutation.ranked_pbest.share": 0.25,
         "repair": "clip",
