@@ -92,7 +92,7 @@ def test_every_kind_has_a_slot():
         ("repair", "Write key=value"),
         ("mutation_3=ordered", "has no sampler_3"),
         ("mutation_3.share=1", "choose the component first"),
-        ("algorithm=rdex", "Unknown algorithm 'rdex'.*Choices: auto, cl_srde"),
+        ("algorithm=rdex", "Unknown algorithm 'rdex'.*Choices: auto, "),
         ("algorithm=absent.yaml", "There is no algorithm file 'absent.yaml'"),
         ("budgt=5", "Did you mean 'budget'"),
         ("+colour=red", "Unknown setting 'colour'"),

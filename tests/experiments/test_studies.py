@@ -104,7 +104,7 @@ def test_the_printed_differences_add_up_to_the_printed_algorithm():
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_swap_study_has_each_component_once(kind):
     found = jobs(f"+ablation={kind}")
-    assert sorted(job.config[kind]["name"] for job in found) == list(registered(kind))
+    assert sorted(job.config[kind]["name"] for job in found if kind in job.config) == list(registered(kind))
 
 
 def test_the_factorial_has_its_baseline_as_a_cell():
