@@ -160,7 +160,8 @@ def manual():
 def sound(options):
     """Behaviour is tested under every seed, and form, which is slower and has no chance in it, under one."""
     classes = {f"{kind}={name}": cls for kind in KINDS for name, cls in registered(kind).items()}
-    classes |= manual() | components_in(load(PLAIN)) | components_in(load(LITERATURE))
+    classes |= manual() | components_in(load(LITERATURE))
+    classes |= components_in(load(ROOT / "examples/atm.py")) | components_in(load(PLAIN))
     classes |= components_in(load(LITERATURE.with_name("families.py")))
     suspicions = Counter()
 
