@@ -1,4 +1,4 @@
-"""Write the tables of findings.md from tables/findings.csv, after renewing some studies from their stores.
+"""Write the tables of findings.md and design.md from their CSV files, after renewing some studies.
 
 python docs/make_findings.py [FOLDER_OF_STORES STUDY ...]
 """
@@ -116,6 +116,14 @@ def write_page(studies):
     fill("findings.md", "checks", ["variant", "runs on instance 2", "instance 2", "D = 10", "CEC 2020"], rows)
 
 
+def write_rivals():
+    with (DOCS / "tables" / "design_rivals.csv").open(encoding="utf-8", newline="") as file:
+        cells = {(x["method"], x["seed"]): f"{x['share']} ({x['changes']})" for x in csv.DictReader(file)}
+    methods, seeds = (dict.fromkeys(names) for names in zip(*cells, strict=True))
+    rows = [[method, *(cells.get((method, seed), "not run") for seed in seeds)] for method in methods]
+    fill("design.md", "rivals", ["share, % (changes)", *(f"seed {seed}" for seed in seeds)], rows)
+
+
 def main(stores=None, *renewed):
     if not STUDIES.keys() >= set(renewed) or (stores and not renewed):
         sys.exit(f"{__doc__}\nThe studies are {', '.join(STUDIES)}.")
@@ -130,6 +138,7 @@ def main(stores=None, *renewed):
         writer.writeheader()
         writer.writerows(row for own in studies.values() for row in own)
     write_page(studies)
+    write_rivals()
 
 
 if __name__ == "__main__":
