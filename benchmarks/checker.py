@@ -38,7 +38,7 @@ def components_in(space):
         name: cls
         for name, cls in space.items()
         if isinstance(cls, type)
-        and issubclass(cls, rdexkit.Component)
+        and issubclass(cls, tuple(KINDS.values()))
         and not inspect.isabstract(cls)
         and not cls.__module__.startswith("rdexkit")
     }
@@ -170,7 +170,7 @@ def sound(options):
             try:
                 return attempt(tried)
             except AssertionError as error:
-                suspicions[str(error)[:30]] += tried == seed
+                suspicions.update([str(error)[:30]] if tried == seed else [])
                 raise
 
         return chance.confirmed(noted, seed)
