@@ -25,6 +25,7 @@ nav:
       - Write a larger handler: handlers.md
       - Test a component: testing.md
       - Watch a run: watching.md
+      - Design an algorithm: design.md
       - Use other solvers: solvers.md
       - Import and export results: competition.md
       - Contribute: contributing.md

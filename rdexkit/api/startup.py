@@ -13,11 +13,7 @@ from typing import Any
 
 from rdexkit import config
 from rdexkit.core import LOADED_AT
-from rdexkit.core.files import write_atomically
-
-_PACKAGE = Path(__file__).parents[1]
-_CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-"""As in `config.files`, which would import OmegaConf."""
+from rdexkit.core.files import CONF, write_atomically
 
 
 @cache
@@ -39,7 +35,7 @@ def load_libraries() -> None:
 def compose_quickly(lines: list[str]) -> dict[str, Any]:
     """Return `config.compose(lines)`; for a shipped algorithm as it stands, from disk and without Hydra."""
     name = " ".join(lines).removeprefix("algorithm=")
-    if name.isidentifier() and (_CONF / "algorithm" / f"{name}.yaml").is_file():
+    if name.isidentifier() and (CONF / "algorithm" / f"{name}.yaml").is_file():
         return dict(kept_on_disk(name, lambda: config.compose(lines)))
     return config.compose(lines)
 
@@ -47,7 +43,7 @@ def compose_quickly(lines: list[str]) -> dict[str, Any]:
 def kept_on_disk(name: str, make: Callable[[], Any]) -> Any:
     """Return what `make` does, which must be JSON data that depends on our own files alone."""
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__"))
-    code, configs = _code_version(), _version(_CONF, ".yaml")
+    code, configs = _code_version(), _version(CONF, ".yaml")
     if code is None or configs is None:
         return make()
     path = folder / f"{name}.{code}{configs}.json"
@@ -61,7 +57,7 @@ def kept_on_disk(name: str, make: Callable[[], Any]) -> Any:
 
 @cache
 def _code_version() -> str | None:
-    return _version(_PACKAGE, ".py")
+    return _version(Path(__file__).parents[1], ".py")
 
 
 def _version(root: Path, suffix: str) -> str | None:

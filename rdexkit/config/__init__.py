@@ -29,4 +29,5 @@ def changes(overrides: Iterable[str] = ()) -> list[str]:
     """Return how these overrides' algorithm differs from the one that they name, spelled as in its label."""
     from rdexkit.config.cached import changes_of
 
-    return changes_of(override_list(overrides))
+    lines = override_list(overrides)
+    return list(changes_of(tuple(lines), repr(compose(lines))))

@@ -3,6 +3,7 @@
 import os
 import threading
 from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,9 @@ def compose_cached(lines: list[str]) -> dict[str, Any]:
         return deepcopy(entry[0])
 
 
-def changes_of(lines: list[str]) -> list[str]:
+@lru_cache(_CACHE_SIZE)
+def changes_of(lines: tuple[str, ...], outcome: str) -> list[str]:
+    """`outcome` spells what the lines compose to, so that an edited file is not answered from the cache."""
     with _lock, own_hydra_state():
         composer = Composer(sources())
         return Labeller(composer).changes(composer.compose(lines))

@@ -1,4 +1,4 @@
-"""Where the shipped YAML files are, and how any of them is read."""
+"""How a YAML file is read."""
 
 from copy import deepcopy
 from functools import lru_cache
@@ -10,17 +10,13 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rdexkit.core.errors import InputError
+from rdexkit.core.files import ABLATIONS as ABLATIONS
+from rdexkit.core.files import CONF as CONF
 from rdexkit.core.files import decode_text
 
 MAX_BYTES = 200_000
 MAX_VALUES = 20_000
 MAX_DEPTH = 20
-
-_PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel has both folders inside the package, and a checkout has them beside it.
-_ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
-CONF = _ROOT / "conf"
-ABLATIONS = _ROOT / "ablations"
 
 
 def is_yaml(name: str) -> bool:

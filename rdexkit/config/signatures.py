@@ -1,26 +1,24 @@
 """The parameters that a config can give to a constructor or a function, read from its signature."""
 
 import inspect
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, make_dataclass
 from functools import lru_cache
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from types import UnionType
+from typing import Any, Union, get_args, get_origin
 
 import numpy as np
 
 from rdexkit.components import Component
 from rdexkit.components.catalog import registered
 from rdexkit.core.errors import InputError
+from rdexkit.core.parameters import LENIENT, Declaration, declaration, declarations
 
 REQUIRED = "???"
 """OmegaConf's mark for a value that must be given."""
 
 _SCALARS = (bool, int, float, str)
 _SEQUENCES = (list, tuple, Sequence)
-# From Python 3.14, an annotation that names what is imported for type checkers only would raise.
-_LENIENT: dict[str, Any] = {"annotation_format": 3} if sys.version_info >= (3, 14) else {}
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ def _arguments(target: Any) -> Iterator[tuple[inspect.Parameter, Any]]:
     is_class = isinstance(target, type)
     functions = [vars(base).get("__init__") for base in target.__mro__[:-1]] if is_class else [target]
     for function in filter(None, functions):
-        arguments = list(inspect.signature(function, **_LENIENT).parameters.values())
+        arguments = list(inspect.signature(function, **LENIENT).parameters.values())
         yield from ((argument, function) for argument in arguments[is_class:])
         if all(argument.kind is not argument.VAR_KEYWORD for argument in arguments):
             return
@@ -91,15 +89,10 @@ def _describe(argument: inspect.Parameter, function: Any) -> Parameter | None:
         default = REQUIRED if argument.default is argument.empty else _plain(argument.default)
     except TypeError:
         return None
-    hint = argument.annotation
-    if isinstance(hint, str):
-        try:
-            hint = eval(hint, getattr(inspect.unwrap(function), "__globals__", {}))
-        except Exception:  # A name that is imported for type checkers only.
-            hint = Any
-    checked = _checkable(hint)
+    declared = declarations(function)[argument.name]
+    hint, checked = declared.type, _checkable(declared)
     if default is not REQUIRED and not _fits(default, checked):
-        checked = checked | None if default is None else Any
+        checked = Any
     examples = argument.default if isinstance(argument.default, list | tuple) else [argument.default]
     types = [*_types_in(hint), type(argument.default), *map(type, examples)]
     kinds = [getattr(cls, "kind", None) for cls in types if issubclass(cls, Component)]
@@ -111,9 +104,7 @@ def _describe(argument: inspect.Parameter, function: Any) -> Parameter | None:
 
 def _types_in(hint: Any) -> list[type]:
     """List the classes in a hint, through unions and sequences."""
-    origin = get_origin(hint)
-    if origin is Annotated:
-        return _types_in(get_args(hint)[0])
+    origin = get_origin(hint := declaration(hint).type)
     inner = get_args(hint) if origin in (Union, UnionType, *_SEQUENCES) else ()
     own = [cls for cls in [origin or hint] if isinstance(cls, type)]
     return own + [cls for argument in inner for cls in _types_in(argument)]
@@ -143,22 +134,15 @@ def _state(value: Any) -> Any:
     return [_state(item) for item in value] if isinstance(value, list | tuple) else repr(value)
 
 
-def _checkable(hint: Any) -> Any:
-    origin, arguments = get_origin(hint), get_args(hint)
-    if origin is Annotated:
-        return _checkable(arguments[0])
-    if hint in _SCALARS:
-        return hint
-    if origin is Literal and len({type(choice) for choice in arguments}) == 1:
-        return _checkable(type(arguments[0]))
-    if origin in (Union, UnionType) and len(arguments) == 2 and NoneType in arguments:
-        inner = _checkable(next(option for option in arguments if option is not NoneType))
-        return Any if inner is Any else inner | None
-    if origin in _SEQUENCES:
-        items = {_checkable(item) for item in arguments if item is not Ellipsis}
+def _checkable(declared: Declaration) -> Any:
+    checked = declared.type
+    if get_origin(checked) in _SEQUENCES:
+        items = {_checkable(declaration(item)) for item in get_args(checked) if item is not Ellipsis}
         item = items.pop() if len(items) == 1 else Any
-        return list[item] if item in _SCALARS else list[Any]  # type: ignore[valid-type]
-    return Any
+        checked = list[item] if item in _SCALARS else list[Any]  # type: ignore[valid-type]
+    elif checked not in _SCALARS or any(type(choice) is not checked for choice in declared.choices):
+        return Any
+    return checked | None if declared.optional else checked
 
 
 def _fits(value: Any, checked: Any, exactly: bool = False) -> bool:

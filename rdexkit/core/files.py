@@ -1,10 +1,11 @@
 """Writing a file whole or not at all, and decoding text as people save it."""
 
 import codecs
+from pathlib import Path
 
 from rdexkit.atomic import replacing, write_atomically
 
-__all__ = ["decode_text", "replacing", "write_atomically"]
+__all__ = ["ABLATIONS", "CONF", "decode_text", "replacing", "write_atomically"]
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -13,6 +14,12 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel has both folders inside the package, and a checkout has them beside it.
+_ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
+CONF = _ROOT / "conf"
+ABLATIONS = _ROOT / "ablations"
 
 
 def decode_text(data: bytes, *, errors: str = "replace") -> str:

@@ -20,7 +20,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from rdexkit.core.errors import InputError, unknown
 
 # From Python 3.14, an annotation that names what is imported for type checkers only would raise.
-_LENIENT: dict[str, Any] = {"annotation_format": 3} if sys.version_info >= (3, 14) else {}
+LENIENT: dict[str, Any] = {"annotation_format": 3} if sys.version_info >= (3, 14) else {}
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Declaration:
 def declarations(function: Callable[..., Any]) -> dict[str, Declaration]:
     """Read a function's annotations. One that cannot be evaluated declares nothing."""
     found = {}
-    for name, argument in inspect.signature(function, **_LENIENT).parameters.items():
+    for name, argument in inspect.signature(function, **LENIENT).parameters.items():
         hint = argument.annotation
         if isinstance(hint, str):
             try:
@@ -92,7 +92,7 @@ def declarations(function: Callable[..., Any]) -> dict[str, Declaration]:
                 raise
             except Exception:  # A name that is imported for type checkers only.
                 hint = Any
-        found[name] = _declaration(hint, None, argument.default is None)
+        found[name] = declaration(hint, None, argument.default is None)
     return found
 
 
@@ -119,13 +119,14 @@ def enforce_declarations(cls: type) -> None:
     cls.__init__ = checking  # type: ignore[misc]
 
 
-def _declaration(hint: Any, limits: Range | None, optional: bool) -> Declaration:
+def declaration(hint: Any, limits: Range | None = None, optional: bool = False) -> Declaration:
+    """Take `Annotated`, `| None` and `Literal` off a type."""
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
         ranges = [extra for extra in arguments[1:] if isinstance(extra, Range)]
-        return _declaration(arguments[0], ranges[-1] if ranges else limits, optional)
+        return declaration(arguments[0], ranges[-1] if ranges else limits, optional)
     if origin in (Union, UnionType) and len(arguments) == 2 and NoneType in arguments:
-        return _declaration(next(option for option in arguments if option is not NoneType), limits, True)
+        return declaration(next(option for option in arguments if option is not NoneType), limits, True)
     if origin is Literal:
         return Declaration(type(arguments[0]), limits, arguments, optional)
     return Declaration(hint, limits, (), optional)
