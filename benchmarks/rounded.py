@@ -22,8 +22,8 @@ class Rounded(Problem):
         return self.exact.fingerprint(), Rounded.evaluate, rounded
 
 
-def rounded(values):
-    return np.reshape([float(f"{value:.{DIGITS}g}") for value in values.ravel().tolist()], values.shape)
+def rounded(values, digits=DIGITS):
+    return np.reshape([float(f"{value:.{digits}g}") for value in values.ravel().tolist()], values.shape)
 
 
 def problems():

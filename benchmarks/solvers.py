@@ -62,6 +62,8 @@ def published_cases():
             200,
         ),
         "scipy_cobyqa": (Example(*wide, cobyqa_problem_g), [1, 1, 1], {}, -3, 1e-6, 200),
+        "scipy_cobyla": (Example(*wide, cobyqa_problem_g), [1, 1, 1], {}, -3, 1e-6, 200),
+        "nomad": (Example(*wide, cobyqa_problem_g), [1, 1, 1], {}, -3, 1e-3, 200),
         "scipy_de": (Example([0, 0], [2, 2], de_example), None, {}, 0.0011352416852625719, 0, 3000),
         "cma": (Example(*wide, cma_example), [1.1] * 3, {"sigma": 0.01}, 1, 2e-6, 2200),
         "pymoo_sres": (cec2006(1), None, {}, -14.99386859, 0, 29 + 199 * 200),

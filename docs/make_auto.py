@@ -1,85 +1,149 @@
-"""Write the tables of auto.md, from the stores that its commands make.
+"""Write the tables of auto.md from tables/arena_*.csv and tables/auto_*.csv.
 
-python docs/make_auto.py FOLDER_OF_STORES
+python docs/make_auto.py [STORE]
+
+A store with runs on CEC 2017 renews tables/auto_*.csv first. The rivals' runs are read from $RDEXKIT_SHARED.
 """
 
+import csv
 import os
 import sys
 from pathlib import Path
 
-from pages import fill, interval
+import numpy as np
+from make_leaderboard import SIZES, arena, column, complete, grouped, read, runs, solved
+from pages import DOCS, fill, interval
 
-import rdexkit
-from rdexkit.report import build
-from rdexkit.results.competition import read
-
-OURS = ("auto", "rdex_next")
 RIVALS = {"RDE26": "rde26-released", "RDEx-CSOP": "rdex_csop-released", "CL-SRDE": "cl_srde-published"}
-# The least mean in the reports of UDE-III, UDE-IV, CL-SRDE and RDEx-CSOP. It is 0 on the other problems.
-BEST_F = {4: 6.515, 7: -1390, 8: -2.8398e-4, 9: -2.6655e-3, 10: -1.0284e-4, 11: -0.830, 12: 3.989, 14: 1.4085}
-BEST_F |= {15: 2.3561, 18: 36.52, 20: 1.26, 21: 7.151, 23: 1.4085, 24: 2.3561, 25: 0.251, 27: 36.52}
-BEST_VIOLATION = {17: 29, 19: 42_749.8, 26: 30.56, 28: 42_749.8}
-STUDIES = {
-    "auto_small": "CEC 2006, 200·D evaluations",
-    "auto_cec2020": "nine CEC 2020 problems",
-    "auto_cec2017": "CEC 2017, D = 10",
-}
+SHARES, FINALS = DOCS / "tables" / "auto_shares.csv", DOCS / "tables" / "auto_finals.csv"
 
 
-def duels(official):
-    folder, rows = Path(os.environ["RDEXKIT_SHARED"]) / "data" / "results", []
+def write(path, rows):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def renew(store):
+    import rdexkit
+    from rdexkit.report import build
+    from rdexkit.results.competition import read as read_archive
+
+    everything, folder = rdexkit.load(store).runs(telemetry=False), Path(os.environ["RDEXKIT_SHARED"])
+    shares = [["algorithm", "against", "runs", "share", "accuracy", "speed", "lost"]]
     for name, archive in RIVALS.items():
-        theirs = read(folder / f"{archive}.zip")
-        for label in OURS:
-            ours = official.runs(label, telemetry=False)
+        theirs = read_archive(folder / "data" / "results" / f"{archive}.zip")
+        for label in sorted({own.label for own in everything}, key=len)[: None if name == "RDE26" else 1]:
+            ours = [own for own in everything if own.label == label]
             (effect,) = build([*theirs, *ours], baseline=theirs[0].label).comparison.effects
-            lost = [f"{problem} {share:.0f}" for problem, share in effect.problems.items() if share < 45]
-            shares = interval(effect.share), f"{effect.accuracy.value:.1f}", f"{effect.speed.value:.1f}"
-            feasible = f"{effect.feasible} of {effect.runs}"
-            rows.append([f"`{label}`", name, len(ours[0].fun), *shares, feasible, ", ".join(lost)])
-    header = ["algorithm", "against", "runs", "share, %", "accuracy", "speed", "feasible runs"]
+            lost = ", ".join(problem for problem, share in effect.problems.items() if share < 45)
+            parts = interval(effect.share), f"{effect.accuracy.value:.1f}", f"{effect.speed.value:.1f}"
+            shares.append([label, name, len(ours[0].fun), *parts, lost])
+    write(SHARES, shares)
+    finals = [
+        [own.label, own.problem, f"{f:.9g}", f"{violation:.9g}"]
+        for own in everything
+        for f, violation in zip(own.fun[:, -1], own.violation[:, -1], strict=True)
+    ]
+    write(FINALS, [["algorithm", "problem", "fun", "violation"], *finals])
+
+
+def duels():
+    header = ["algorithm", "against", "runs", "share, %", "accuracy", "speed", "problems below 45%"]
     fill(
-        "auto.md", "duels", [*header, "problems with a share below 45%"], sorted(rows, key=lambda row: row[0])
+        "auto.md", "duels", header, [[f"`{label}`", *rest] for label, *rest in map(dict.values, read(SHARES))]
     )
 
 
-def shortfall(runs):
-    """Say how the mean misses the best published one, or return None."""
-    number, f, violation = int(runs.problem[1:]), runs.fun[:, -1].mean(), runs.violation[:, -1].mean()
-    if best := BEST_VIOLATION.get(number):
-        return None if violation <= best * 1.0001 else f"violation {violation:,.2f} ({best:,})"
-    if violation > 0:
-        return "not always feasible"
-    best = BEST_F.get(number, 0)
-    return None if f <= best + 1e-3 * abs(best) + 1e-6 else f"{f:,.4g} ({best:,})"
+def two_digits(value):
+    return "infeasible" if value == np.inf else f"{float(f'{round(value, 6):.2g}') + 0:g}"
 
 
-def means(official):
-    rows = []
-    for label in OURS:
-        ours = official.runs(label, telemetry=False)
-        missed = [f"{runs.problem}: {how}" for runs in ours if (how := shortfall(runs))]
-        rows.append([f"`{label}`", f"{len(ours) - len(missed)} of {len(ours)}", "; ".join(missed)])
-    fill("auto.md", "means", ["algorithm", "matched", "the others: our mean (the best published)"], rows)
+def medians(rows, name, factor=1):
+    values = (factor * np.median(column(own, name)) for own in grouped(rows, "problem").values())
+    return " / ".join(map(two_digits, values))
 
 
-def leave_one_out(stores):
-    header, rows = ["variant"], {}
-    for store, place in STUDIES.items():
-        report = build(rdexkit.load(stores / store).runs(study="auto", telemetry=False), baseline="auto")
-        effects = report.comparison.effects
-        header.append(f"{place}, {effects[0].runs // len(report.comparison.pools)} runs")
-        for effect in effects:
-            star = " \\*" * (effect.verdict in ("better", "worse"))
-            rows.setdefault(effect.label, [effect.label]).append(interval(effect.share) + star)
-    fill("auto.md", "auto", header, rows.values())
+def parts():
+    few, whole, digits, noise = (arena(name) for name in ("few", "integers", "digits", "noise"))
+    few = complete(few, grouped(few["auto"], "problem"))
+
+    def row(part, measure, field, figure, without=None):
+        rows = field["auto"], field[without or f"auto ~interventions.{part}"]
+        return [f"`{part}`", measure, runs(rows[0]), *map(figure, rows)]
+
+    def share(test):
+        return lambda rows: f"{100 * np.mean(test(rows)):.0f}"
+
+    def feasible(rows):
+        return column(rows, "feasible") == 1
+
+    def good(rows):
+        return feasible(rows) & (column(rows, "excess") <= 0.015)
+
+    def wrong(rows):
+        return ~feasible(rows) & (column(rows, "success") == 1)
+
+    count, pycma = len(grouped(noise["auto"], "problem")), medians(digits["cma"], "error")
+    table = [
+        row(
+            "surrogate",
+            "% solved with 10 / 20 / 50·(D + 1) evaluations, as on the leaderboard",
+            few,
+            lambda rows: " / ".join(f"{solved(rows, size):.0f}" for size in SIZES),
+        ),
+        row(
+            "neighbours",
+            "% above the best known on RC18 / RC22 / RC26 / RC30, integers declared, 200·D",
+            whole,
+            lambda rows: medians(rows, "excess", 100),
+        ),
+        row(
+            "covariance",
+            f"error in a rotated valley with three digits, D = 5 / 10 / 20, 1,000·D; pycma: {pycma}",
+            digits,
+            lambda rows: medians(rows, "error"),
+        ),
+        row(
+            "noise",
+            f"% truly feasible, {count} noisy problems, 500·D",
+            noise,
+            share(feasible),
+            "auto undeclared",
+        ),
+        row("noise", "% also within 1.5% of the optimum", noise, share(good), "auto undeclared"),
+        row("noise", "% infeasible, yet called a success", noise, share(wrong), "auto undeclared"),
+    ]
+    fill("auto.md", "parts", ["part", "measure", "runs", "with", "without"], table)
+
+
+def batches():
+    field, table = arena("batches"), []
+    alone, together = field["auto 1"], field["auto 16"]
+    sizes = column(alone, "budget") / (column(alone, "dim") + 1)
+    for size in np.unique(sizes):
+        done = [(column(rows, "solved") == 1) & (sizes == size) for rows in (alone, together)]
+        first, second = (column(rows, "rounds")[done[0] & done[1]] for rows in (alone, together))
+        filled = column(together, "nfev")[sizes == size].sum() / (
+            16 * column(together, "rounds")[sizes == size].sum()
+        )
+        table.append(
+            [
+                f"{size:.0f}·(D + 1)",
+                " / ".join(str(marks.sum()) for marks in done),
+                f"{np.median(first):.0f} / {np.median(second):.0f}",
+                f"{np.median(first / second):.1f}",
+                f"{100 * filled:.0f}",
+            ]
+        )
+    header = ["budget", "runs solved, batch 1 / 16", "median rounds", "median ratio", "slots filled, %"]
+    fill("auto.md", "batches", header, table)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    stores = Path(sys.argv[1])
-    official = rdexkit.load(stores / "auto")
-    duels(official)
-    means(official)
-    leave_one_out(stores)
+    if len(sys.argv) == 2:
+        renew(Path(sys.argv[1]))
+    elif len(sys.argv) != 1:
+        raise SystemExit(__doc__)
+    parts()
+    batches()
+    duels()
