@@ -106,7 +106,7 @@ class Searches(Scripted):
         self.searches += 1
         allowance = min(self.iterations * (len(free) + 2), _MAX_VALUES // state.front.values.shape[1])
         if spans((state.lower, state.upper)).any():  # On the wrong scale, a search crawls.
-            allowance = min(allowance, max(state.budget // 10, 40 * (len(free) + 2)))
+            allowance = min(allowance, max(state.budget // 20, 25 * (len(free) + 2)))
         return {
             "log": log,
             "sample": None if log is None or not afresh else int(state.rng.integers(2**32)),
