@@ -119,9 +119,9 @@ def _build(cls: type[Component], expression: str, setup: list[str], values: dict
         node = _nested({"name": name_of(cls)}, values)
         setup = [*setup, "from rdexkit.config import build_component"]
         return Subject(build_component(cls.kind, node), f"build_component({cls.kind!r}, {node!r})", setup)
-    if all(parameter.kind is not parameter.VAR_KEYWORD for parameter in accepted.values()):
-        for name in values.keys() - accepted.keys():
-            raise unknown(f"parameter of {cls.__name__}", name, accepted)
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
+    if not takes_any and (strays := sorted(values.keys() - accepted.keys())):
+        raise unknown(f"parameter of {cls.__name__}", strays[0], accepted)
     arguments = ", ".join(f"{name}={value!r}" for name, value in values.items())
     try:
         component = cls(**values)

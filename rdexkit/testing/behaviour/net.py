@@ -16,7 +16,7 @@ from rdexkit.testing.properties import EVERY_KIND, Broken
 _LOWER, _UPPER = np.array([-100.0, -20.0, 10.0, -50.0]), np.array([100.0, 60.0, 110.0, 0.0])
 _SIZE, _BUDGET = 30, 2000
 COLLAPSE = 3e-3
-"""An error that counts as no search at all. The best of 6,000 uniform points has about 0.005."""
+"""An error that counts as no search at all. The best of 10,000 uniform points has about 0.004."""
 
 
 class _Tiny(Problem):
@@ -68,10 +68,10 @@ def works_in_rdex_csop(component: Any, seed: int) -> None:
         if error_of(in_rdex_csop(component), problem, seed, 1) < COLLAPSE:
             continue
         # A greedy design may only need a larger population.
-        error = error_of(in_rdex_csop(component), problem, seed, 3)
-        if error > COLLAPSE and (usual := error_of(rdex_csop(), problem, seed, 3)) < COLLAPSE / 100:
+        error = error_of(in_rdex_csop(component), problem, seed, 5)
+        if error > COLLAPSE and (usual := error_of(rdex_csop(), problem, seed, 5)) < COLLAPSE / 100:
             ending = "with no feasible point" if error == np.inf else f"{error:.2g} above the optimum"
             raise Broken(
-                f"The search collapses. On {problem.name} (4 variables, {3 * _BUDGET:,} "
+                f"The search collapses. On {problem.name} (4 variables, {5 * _BUDGET:,} "
                 f"evaluations), it ends {ending}. As it ships, RDEx-CSOP ends {usual:.2g} above."
             )

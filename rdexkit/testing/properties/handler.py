@@ -135,7 +135,8 @@ def permuting_rows_permutes_scores(call: Call) -> bool:
         if np.array_equal(moved, scores):
             continue
         close = np.isclose(moved, scores, rtol=0, atol=rounding).reshape(len(points), -1)
-        for i in np.flatnonzero(~close.all(axis=1)):
+        if not close.all():
+            i = close.all(axis=1).argmin()
             raise Broken(
                 f"{_point(points, i)} scores {scores[i]} in row {i}, and {moved[i]} with rows in the order "
                 f"{order.tolist()}. Equal points need equal scores. {_IF_RANDOM}"
