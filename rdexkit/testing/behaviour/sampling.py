@@ -78,7 +78,7 @@ def follows_the_memory(sampler: Any, seed: int) -> bool:
         ),
     )
     alike = _Draws(sampler, seed, 0.5, 0.5).sample()
-    for i in np.flatnonzero(follows):
+    for i in np.flatnonzero(follows).tolist():
         if shared_draw(alike[..., i]):
             raise Broken(
                 "One draw serves a whole batch: with all cells at 0.5, every trial has "
