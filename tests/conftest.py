@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     """Every core already runs tests, and the garbage collector need not visit all that they imported."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background jobs ignore Ctrl-C.
     threadpool_limits(1)
     gc.freeze()
     gc.set_threshold(20_000)
