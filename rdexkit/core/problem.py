@@ -87,7 +87,9 @@ def declared(problem: Problem) -> Declared:
         int(budget) if isinstance(budget, Integral) and int(budget) > 1 else None,
         family if isinstance(family, str) else "",
         float(best) if isinstance(best, Real) else None,
-        np.array(marks) if marked and np.shape(marks) == (problem.dim,) else np.zeros(problem.dim, np.bool_),
+        np.array(marks)
+        if marked and np.array(marks).shape == (problem.dim,)
+        else np.zeros(problem.dim, np.bool_),
     )
 
 

@@ -55,7 +55,7 @@ class EngineRun(Run):
 
     @property
     def evaluator(self) -> Evaluator:
-        evaluator = self.ledger or (self.engine and self.engine.evaluator)
+        evaluator = self.ledger or (self.engine.evaluator if self.engine else None)
         assert evaluator is not None
         return evaluator
 
@@ -77,11 +77,11 @@ class EngineRun(Run):
 
     @property
     def estimate(self) -> Estimate | None:
-        return self.engine and self.engine.state.estimate
+        return self.engine.state.estimate if self.engine else None
 
     @property
     def noticed_noise(self) -> float | None:
-        return self.engine and self.engine.state.noticed_noise
+        return self.engine.state.noticed_noise if self.engine else None
 
     def telemetry(self) -> dict[str, FloatArray]:
         if self.engine is None:
@@ -99,7 +99,8 @@ class EngineRun(Run):
         with one_thread():
             while self.ending is None:
                 # Once the constraints are counted, and with nothing in between, the engine's loop will do.
-                if self.engine and self.first and self.ledger is self.seen is self.asked is None:
+                is_direct = self.ledger is None and self.seen is None and self.asked is None
+                if self.engine and self.first and is_direct:
                     self.engine.solve(
                         problem, snap=self.box.variables.snap if self.box.integer.any() else None
                     )

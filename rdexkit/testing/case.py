@@ -10,6 +10,10 @@ from rdexkit.core.arrays import FloatArray
 from rdexkit.core.problem import Problem, Values
 
 
+class Broken(AssertionError):
+    """A property does not hold for a case."""
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Case:
     """The problem that a component meets, and the algorithm around it.

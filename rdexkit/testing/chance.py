@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from rdexkit.core.arrays import FloatArray
 from rdexkit.core.state import State
-from rdexkit.testing.properties import Broken
+from rdexkit.testing.case import Broken
 
 RETRIES, RECURRENCES = 10, 8
 _LEVEL = 0.05

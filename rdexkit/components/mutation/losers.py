@@ -51,7 +51,8 @@ class Rand1Losers(Mutation):
             # x, r1 and r2 cannot be r3, which leaves N − 3 members beside the archive.
             old = np.flatnonzero(state.rng.random(len(F)) < self.chance * stored / (stored + size - 3))
             tails[old] = self.archive.take((state.rng.random(len(old)) * stored).astype(np.int64), 0)
-        return points.take(r1, 0) + F[:, None] * (points.take(r2, 0) - tails)
+        donors: FloatArray = points.take(r1, 0) + F[:, None] * (points.take(r2, 0) - tails)
+        return donors
 
     def learn(self, trials: Trials, state: State) -> None:
         self._store(trials.x[~trials.accepted], state)

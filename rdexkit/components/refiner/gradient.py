@@ -61,7 +61,8 @@ class GradientRepair(Refiner):
                 and not (broken == 1 and state.rng.random() < self.give_up)
             ):
                 steps = np.where(u.x[0] + self.step <= state.upper, self.step, -self.step)
-                return np.clip(u.x + np.diag(steps), state.lower, state.upper)
+                probes: FloatArray = np.clip(u.x + np.diag(steps), state.lower, state.upper)
+                return probes
             self._next_trial()
         return None
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from rdexkit.testing.case import Broken as Broken
 from rdexkit.testing.case import Case
 from rdexkit.testing.watching import Call, watch
 
@@ -19,10 +20,6 @@ Check = Callable[[Any, Case], bool | None]
 Watcher = Callable[[Call], bool | None]
 Condition = Callable[[Any], bool]
 EVERY_KIND = "*"
-
-
-class Broken(AssertionError):
-    """A property does not hold."""
 
 
 def always(component: Any) -> bool:
