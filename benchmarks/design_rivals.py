@@ -15,9 +15,12 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
+from scipy import stats
 
 from rdexkit.analysis import share
 from rdexkit.config import build_algorithm, compose
@@ -31,6 +34,8 @@ from rdexkit.design.race import Race
 from rdexkit.design.space import Candidate
 
 UNSEEN_INSTANCE, JUDGED_RUNS = 77, 6
+QUICK_WILCOXON = partial(stats.wilcoxon, method="approx")
+"""With tied scores, SciPy would go through every permutation, which takes longer than the runs."""
 
 
 class DirectTrack:
@@ -97,8 +102,9 @@ def tpe(space, track, budget, seed):
         for at in rng.permutation(track.problems).tolist() if track.allows(candidate) else ():
             scores.append(track.score(candidate, at))
             trial.report(scores[-1], at)
-            if trial.should_prune():
-                break
+            with mock.patch("scipy.stats.wilcoxon", QUICK_WILCOXON):
+                if trial.should_prune():
+                    break
         study.tell(trial, float(np.mean(scores or [0])))
     return space.changed(Candidate(), study.best_params.items())
 

@@ -75,7 +75,8 @@ def design(
             [line for line in lines if key_of(line) not in own],
             Path(out).expanduser(),
             integer("total_runs", int(total) if is_whole else total, 1, MAX_RUNS),  # type: ignore[arg-type]
-            *(_patterns(own[key]) if key in own else [] for key in ("vary", "fix")),
+            vary=_patterns(own["vary"]) if "vary" in own else [],
+            fix=_patterns(own["fix"]) if "fix" in own else [],
             slow=slow,
             name=check_label(own["label"].value()) if "label" in own else "",
             quiet=quiet,

@@ -81,7 +81,7 @@ class Embedding:
         if dimension.choices:
             return self._scales[key] * np.array([value == choice for choice in dimension.choices], np.float64)
         angle = _ARC * dimension.position(value)
-        return self._scales[key] * np.array([math.cos(angle), math.sin(angle)])
+        return np.multiply(self._scales[key], [math.cos(angle), math.sin(angle)], dtype=np.float64)
 
 
 def closeness(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -151,7 +151,7 @@ class Model:
             block, rest = np.ix_(own, own), inverse @ (surprise - fitted[own])
             local = (np.outer(rest, rest) - inverse + inverse @ doubt[block] @ inverse) / 2
             slope[block] += self._deviation * local
-            by_noise, cells = by_noise + local.diagonal() @ noise, cells + len(own)
+            by_noise, cells = by_noise + float(local.diagonal() @ noise), cells + len(own)
         near = closeness(points, points)
         pairs, alone = slope * near, (slope @ near[0]) * near[0]
         by_column = ((pairs @ points) * points).sum(axis=0) - (pairs.sum(axis=1) - alone) @ points**2

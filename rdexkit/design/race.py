@@ -55,7 +55,7 @@ class Race:
 
     def incumbent(self) -> Candidate:
         """Return the candidate with the largest expected gain, among those that have run and not failed."""
-        ranked = (self.model.candidates[row] for row in np.argsort(-self.model.gains, kind="stable"))
+        ranked = (self.model.candidates[int(row)] for row in np.argsort(-self.model.gains, kind="stable"))
         return next(filter(self._is_sound, ranked))
 
     def search(self, runs: int) -> Iterator[Candidate]:
@@ -92,10 +92,9 @@ class Race:
         """
         best = self._trimmed(leader, 0.0, CAUTION)
         doubtful = [x for x in leader.changes if self.space.changed(best, [x]) != best]
-        moves = dict.fromkeys([*self.space.moves(best, self._rng), *doubtful])
-        return self._newcomers(leader, best, [move for move in moves if self._blame[move] < 1])
-
-    def _newcomers(self, leader: Candidate, best: Candidate, moves: Sequence[Change]) -> list[Candidate]:
+        moves = [
+            x for x in dict.fromkeys([*self.space.moves(best, self._rng), *doubtful]) if self._blame[x] < 1
+        ]
         mean, covariance = self.model.differences(best, [self.space.changed(best, [move]) for move in moves])
         root = np.linalg.cholesky(covariance + 1e-9 * np.eye(len(moves)))
         draws = mean + self._rng.standard_normal((4 * FIELD, len(moves))) @ root.T

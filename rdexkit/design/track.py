@@ -42,7 +42,8 @@ class StoredTrack:
             raise RdexkitError(f"The start {job.label} fails, so nothing can race it. {_cause(failures)}")
         if limit_time and job.config["run_timeout"] is None:
             finals = (self._session.planner.store.finals(entry.group_key) for entry in self._entries)
-            slowest = max(final.seconds or 0 for group in finals for final in group.values())
+            # A problem's quickest run is the one least likely to have waited for the compiler.
+            slowest = max(min(final.seconds or 0 for final in group.values()) for group in finals)
             self._limits["run_timeout"] = max(_LEAST_TIMEOUT, round(_TIMEOUT_FACTOR * slowest))
 
     def allows(self, candidate: Candidate) -> bool:
