@@ -1,15 +1,22 @@
 """The search and its explanation, on made-up spaces."""
 
 import itertools
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from benchmarks.design_errors import SPACE, known_quality, recovered, simulate
 from rdexkit.design import model as gp
 from rdexkit.design.effects import explained
 from rdexkit.design.procedure import Budget
 from rdexkit.design.space import Candidate, Dimension, Space
+
+# By its path, since PyArrow 17 installs a package named `benchmarks`.
+SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "design_errors.py"))
+SPACE, known_quality, recovered, simulate = map(
+    SCRIPT.get, ("SPACE", "known_quality", "recovered", "simulate")
+)
 
 
 def fitted(count, problems=3):

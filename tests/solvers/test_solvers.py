@@ -76,6 +76,8 @@ def own():
 
 @pytest.mark.parametrize("name", BUDGETS)
 def test_a_builtin_uses_the_band_pays_once_a_point_and_leaves_no_mark(name, tmp_path, monkeypatch, capfd):
+    if name == "scipy_cobyla":
+        pytest.importorskip("scipy", "1.16", reason="an older COBYLA ends infeasible here")
     monkeypatch.chdir(tmp_path)
     solver, problem, state = builtin(name), Logged(), pickle.dumps(np.random.get_state())  # noqa: NPY002
     with warnings.catch_warnings(record=True) as shown:
